@@ -1,0 +1,102 @@
+# Two kinds of target: those of any PGXS extension, and the developer commands of docs/development.md, which
+# install what they need and so must work before pg_config exists.
+
+ROOT := $(patsubst %/,%,$(dir $(firstword $(MAKEFILE_LIST))))
+COMMANDS := test demo lint format
+
+ifneq ($(filter $(COMMANDS),$(MAKECMDGOALS)),)
+
+ifneq ($(filter-out $(COMMANDS),$(MAKECMDGOALS)),)
+$(error run "make $(filter-out $(COMMANDS),$(MAKECMDGOALS))" as a command of its own)
+endif
+
+.NOTPARALLEL:
+.PHONY: $(COMMANDS)
+test:
+	@$(ROOT)/scripts/test $(ONLY)
+demo lint format:
+	@$(ROOT)/scripts/$@
+
+else
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs 2>/dev/null)
+ifeq ($(wildcard $(PGXS)),)
+$(error "$(PG_CONFIG) --pgxs" finds no PGXS: install PostgreSQL's server headers or set PG_CONFIG)
+endif
+
+EXTENSION = entity_views
+MODULE_big = entity_views
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(ROOT)/$(EXTENSION).control)
+
+in_tree = $(patsubst $(ROOT)/%,%,$(sort $(wildcard $(addprefix $(ROOT)/,$(1)))))
+objects = $(patsubst %.cpp,obj/%.o,$(call in_tree,$(1)))
+
+OBJS := $(call objects,src/*.cpp src/*/*.cpp)
+LANG_OBJS := $(call objects,src/lang/*.cpp)
+UNIT_OBJS := $(call objects,sql_tests/unit/*.cpp)
+SQL_PARTS := $(sort $(wildcard $(ROOT)/sql/parts/*.sql))
+DATA := $(call in_tree,sql/$(EXTENSION)--*--*.sql)
+DATA_built = obj/$(EXTENSION)--$(EXTVERSION).sql
+
+REGRESS := $(basename $(notdir $(call in_tree,sql_tests/sql/*.sql)))
+ISOLATION := $(basename $(notdir $(call in_tree,sql_tests/specs/*.spec)))
+RESULTS = results
+NO_INSTALLCHECK = 1
+EXTRA_CLEAN = obj results
+
+PG_CXXFLAGS = -std=gnu++20 -fno-exceptions -fno-rtti -fvisibility=hidden -fvisibility-inlines-hidden -Wall -Wextra
+# PGXS links with the C compiler.
+SHLIB_LINK = -lstdc++
+override with_llvm = no
+
+include $(PGXS)
+
+# Sources are named by path, so that a build elsewhere never picks up what a build in the source tree left behind.
+VPATH =
+vpath %.control $(ROOT)
+
+# src/lang and its tests are compiled without the server's headers on the path: including one is an error.
+PURE_CPPFLAGS = -I$(ROOT)/src $(filter-out -I%,$(CPPFLAGS))
+SERVER_CPPFLAGS = $(PURE_CPPFLAGS) $(patsubst -I%,-isystem %,$(filter -I/%,$(filter-out -I$(srcdir),$(CPPFLAGS))))
+ifeq ($(MAJORVERSION),15)
+# Later versions define this themselves.
+SERVER_CPPFLAGS += '-DPGDLLEXPORT=__attribute__((visibility("default")))'
+endif
+
+obj/%.o: OBJECT_FLAGS = $(SERVER_CPPFLAGS)
+$(LANG_OBJS): OBJECT_FLAGS = $(PURE_CPPFLAGS)
+$(UNIT_OBJS): OBJECT_FLAGS = $(PURE_CPPFLAGS) -U_FORTIFY_SOURCE -O0
+
+obj/%.o: $(ROOT)/%.cpp obj/compile.stamp
+	@mkdir -p $(@D)
+	$(CXX) $(CXXFLAGS) $(if $(WERROR),-Werror) $(OBJECT_FLAGS) -MMD -MP -c -o $@ $<
+
+-include $(wildcard $(OBJS:.o=.d) $(UNIT_OBJS:.o=.d))
+
+# A stamp is rewritten only when its text changes: another server, other flags, or a file added or removed.
+obj/compile.stamp: export STAMP = $(VERSION) $(CXX) $(filter-out $(CFLAGS_SL),$(CXXFLAGS)) $(SERVER_CPPFLAGS)
+obj/files.stamp: export STAMP = $(OBJS) $(UNIT_OBJS) $(SQL_PARTS)
+obj/compile.stamp obj/files.stamp: FORCE
+	@mkdir -p $(@D)
+	@echo "$$STAMP" | cmp -s - $@ || echo "$$STAMP" >$@
+
+$(shlib): obj/files.stamp
+
+$(DATA_built): $(SQL_PARTS) obj/files.stamp
+	awk 'FNR == 1 && NR > 1 { print "" } { print }' $(SQL_PARTS) >$@
+
+obj/unit_tests: $(UNIT_OBJS) $(LANG_OBJS) obj/files.stamp
+	$(CXX) $(CXXFLAGS) -o $@ $(filter %.o,$^) -lgtest_main -lgtest -pthread
+
+# clang-tidy reads this file; it has no use for GCC's warning options.
+compile_flags.txt: FORCE
+	@printf '%s\n' $(PG_CXXFLAGS) $(patsubst -I%,-I$(CURDIR)/%,$(filter -I.%,$(SERVER_CPPFLAGS))) \
+	    $(filter-out -I.%,$(SERVER_CPPFLAGS)) >$@
+
+installcheck:
+	@$(ROOT)/scripts/installcheck '$(PG_CONFIG)' '$(RESULTS)' '$(REGRESS)' '$(ISOLATION)'
+
+.PHONY: FORCE installcheck
+
+endif
