@@ -89,10 +89,9 @@ $(DATA_built): $(SQL_PARTS) obj/files.stamp
 obj/unit_tests: $(UNIT_OBJS) $(LANG_OBJS) obj/files.stamp
 	$(CXX) $(CXXFLAGS) -o $@ $(filter %.o,$^) -lgtest_main -lgtest -pthread
 
-# clang-tidy reads this file; it has no use for GCC's warning options.
+# For clang-tidy, which has no use for the server's GCC options.
 compile_flags.txt: FORCE
-	@printf '%s\n' $(PG_CXXFLAGS) $(patsubst -I%,-I$(CURDIR)/%,$(filter -I.%,$(SERVER_CPPFLAGS))) \
-	    $(filter-out -I.%,$(SERVER_CPPFLAGS)) >$@
+	@printf '%s\n' $(PG_CXXFLAGS) $(SERVER_CPPFLAGS) >$@
 
 installcheck:
 	@$(ROOT)/scripts/installcheck '$(PG_CONFIG)' '$(RESULTS)' '$(REGRESS)' '$(ISOLATION)'

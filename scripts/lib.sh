@@ -142,3 +142,11 @@ need_toolchain() {
     mkdir -p "$EV_BUILD_DIR"
     export PG_CONFIG EV_BUILD_DIR
 }
+
+# sources PATTERN...: prints the project's files that match, committed or not, relative to ROOT.
+sources() {
+    local file
+    git -C "$ROOT" ls-files --cached --others --exclude-standard -- "$@" | while read -r file; do
+        [[ ! -f $ROOT/$file ]] || echo "$file"
+    done
+}

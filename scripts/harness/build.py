@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from harness.command import run_main
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -32,6 +34,4 @@ def make(*args: str) -> None:
 
 
 if __name__ == "__main__":
-    from harness.command import run_main
-
     run_main(lambda: make(*sys.argv[1:]))

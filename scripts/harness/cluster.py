@@ -73,6 +73,11 @@ class Installation:
     def bindir(self) -> Path:
         return (self.root / "bin").resolve()
 
+    def environment(self) -> dict[str, str]:
+        """The caller's environment, with these programs first and nothing that could lead a client to a server."""
+        inherited = {name: value for name, value in os.environ.items() if not is_client_variable(name)}
+        return {**inherited, "EV_INSTALLATION": str(self.root), "PATH": f"{self.bindir}:{os.environ['PATH']}"}
+
     def install_extension(self) -> None:
         build.make("install", f"DESTDIR={self.root}/install")
 
@@ -161,9 +166,8 @@ class Cluster:
         return {"PGHOST": str(self.directory), "PGPORT": PORT, "PGUSER": SUPERUSER, "PGDATABASE": "postgres"}
 
     def environment(self) -> dict[str, str]:
-        """The caller's environment, with nothing left in it that could lead a client to another server."""
-        inherited = {name: value for name, value in os.environ.items() if not is_client_variable(name)}
-        return {**inherited, **self.variables(), "PATH": f"{self.installation.bindir}:{os.environ['PATH']}"}
+        """An environment in which clients reach this cluster."""
+        return {**self.installation.environment(), **self.variables()}
 
     def connect(self, dbname: str = "postgres", user: str = SUPERUSER) -> psycopg.Connection[Any]:
         """A connection in autocommit mode."""

@@ -1,6 +1,5 @@
 """scripts/test: runs each kind of test, and counts the results."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -84,7 +83,7 @@ def run_installcheck(installation: Installation, regress: list[str], specs: list
 def run_suites(installation: Installation, suites: list[Path], results: Path) -> Counter[str]:
     report = results / "suites.xml"
     command = [sys.executable, "-m", "pytest", "--quiet", f"--junitxml={report}", *map(str, suites)]
-    return run_reporting(command, report, {**os.environ, "EV_INSTALLATION": str(installation.root)})
+    return run_reporting(command, report, installation.environment())
 
 
 def heading(text: str) -> None:
