@@ -54,8 +54,13 @@ size_t number_length(std::string_view text) {
     return end;
 }
 
+bool is_number_character(char c) {
+    return is_digit(c) || c == '-' || c == '+' || c == '.' || to_lower(c) == 'e';
+}
+
 // RapidJSON refuses a number too large for a double even when asked for its digits, so in the copy that it reads each
-// number is a zero padded with spaces. Returns an upper bound on the number of keys and values.
+// number is a zero padded with spaces, and a malformed one is a character that no value starts with.
+// Returns an upper bound on the number of keys and values.
 size_t mask_numbers(std::string_view text, char *copy) {
     size_t tokens = 1;
     for (size_t i = 0; i < text.size(); i++) {
@@ -65,9 +70,12 @@ size_t mask_numbers(std::string_view text, char *copy) {
                 i += text[i] == '\\' ? 1 : 0;
         } else if (c == ',' || c == ':' || c == '[' || c == '{') {
             tokens++;
-        } else if (size_t length = c == '-' || is_digit(c) ? number_length(text.substr(i)) : 0; length > 0) {
-            copy[i] = '0';
-            std::memset(copy + i + 1, ' ', length - 1);
+        } else if (c == '-' || is_digit(c)) {
+            size_t length = 1;
+            while (i + length < text.size() && is_number_character(text[i + length]))
+                length++;
+            std::memset(copy + i, ' ', length);
+            copy[i] = number_length(text.substr(i, length)) == length ? '0' : '?';
             i += length - 1;
         }
     }
