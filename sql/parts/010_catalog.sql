@@ -1,6 +1,7 @@
 -- The stored objects. Tables are named by regclass and columns by name, which both survive dump and restore.
 -- A tenant_id of '' means global, so that plain unique indexes serve; functions show it as NULL.
 -- src/catalog reads these tables by column name, through the indexes that are named here.
+-- There are no foreign keys, so that the tables restore in any order. Instead, whatever adds a row locks its parents.
 
 \echo Use "CREATE EXTENSION entity_views" to load this file. \quit
 
@@ -28,6 +29,12 @@ CREATE TABLE entity_views.entity (
     modified_by text NOT NULL
 );
 
+-- Every table that was given our policies: entities, their descendants, and those that have since been detached.
+CREATE TABLE entity_views.protected_table (
+    relid regclass CONSTRAINT protected_table_pkey PRIMARY KEY,
+    had_row_security boolean NOT NULL
+);
+
 -- The `relations` option: a name for the foreign key on key_table(key_columns). It leads to the children,
 -- unless the key is on the entity's own table and points at another.
 CREATE TABLE entity_views.relation_name (
@@ -37,6 +44,7 @@ CREATE TABLE entity_views.relation_name (
     key_columns name[] NOT NULL,
     CONSTRAINT relation_name_pkey PRIMARY KEY (entity_id, name)
 );
+CREATE INDEX relation_name_table_key ON entity_views.relation_name (key_table);
 
 CREATE TABLE entity_views.role (
     id bigint CONSTRAINT role_pkey PRIMARY KEY DEFAULT nextval('entity_views.object_id'),
@@ -45,6 +53,7 @@ CREATE TABLE entity_views.role (
     is_admin boolean NOT NULL DEFAULT false,
     assignable boolean NOT NULL DEFAULT false,
     capabilities text[] NOT NULL DEFAULT '{}',
+    reach entity_views.reach NOT NULL, -- of whoever created it
     created_at timestamptz NOT NULL,
     created_by text NOT NULL,
     modified_at timestamptz NOT NULL,
@@ -61,6 +70,8 @@ CREATE TABLE entity_views.role_grant (
     reach entity_views.reach NOT NULL,
     CONSTRAINT role_grant_key UNIQUE NULLS NOT DISTINCT (role_id, entity_id, view_slug)
 );
+CREATE INDEX role_grant_entity_key ON entity_views.role_grant (entity_id) WHERE entity_id IS NOT NULL;
+CREATE INDEX role_grant_view_key ON entity_views.role_grant (view_slug, role_id) WHERE view_slug IS NOT NULL;
 
 CREATE TABLE entity_views.assignment (
     user_id text COLLATE "C" NOT NULL,
@@ -70,6 +81,8 @@ CREATE TABLE entity_views.assignment (
     created_by text NOT NULL,
     CONSTRAINT assignment_pkey PRIMARY KEY (user_id, tenant_id, role_id)
 );
+CREATE INDEX assignment_role_key ON entity_views.assignment (role_id);
+CREATE INDEX assignment_tenant_key ON entity_views.assignment (tenant_id);
 
 CREATE TABLE entity_views.permission (
     id bigint PRIMARY KEY DEFAULT nextval('entity_views.object_id'),
@@ -86,7 +99,7 @@ CREATE TABLE entity_views.permission (
     created_by text NOT NULL,
     modified_at timestamptz NOT NULL,
     modified_by text NOT NULL,
-    UNIQUE (role_id, name)
+    CONSTRAINT permission_name_key UNIQUE (role_id, name)
 );
 CREATE INDEX permission_entity_key ON entity_views.permission (entity_id, role_id);
 
@@ -108,6 +121,8 @@ CREATE TABLE entity_views.view (
     modified_by text NOT NULL,
     CONSTRAINT view_slug_key UNIQUE (tenant_id, slug)
 );
+CREATE INDEX view_entity_key ON entity_views.view (entity_id);
+CREATE INDEX view_any_tenant_key ON entity_views.view (slug);
 
 -- What each name in a view or permission meant when it was saved, so that no later column or foreign key can
 -- change a rule's meaning. A name is a column of `scope`, or a hop from scope(scope_columns) to
