@@ -64,6 +64,7 @@ TEST_F(LimitsTest, InputSize) {
     std::string text(max_input_bytes + 1, 'a');
     EXPECT_EQ(filter(text), "error: filter exceeds the limit of 1 MiB");
     EXPECT_EQ(query_string(text), "error: query string exceeds the limit of 1 MiB");
+    EXPECT_EQ(query_string(repeat("a&", 100001)), "error: query string exceeds the limit of 100000 parameters");
 }
 
 TEST_F(LimitsTest, StepsInAPath) {

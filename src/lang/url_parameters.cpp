@@ -12,6 +12,8 @@ namespace {
 
 // One level of a filter takes up to three steps.
 constexpr size_t max_key_steps = 3 * max_nesting;
+// Enough for the longest list, one value to a parameter, beside any valid query.
+constexpr size_t max_parameters = 2 * max_list_values;
 
 bool decode(Host &host, std::string_view text, std::string_view &out) {
     if (text.find_first_of("%+") == std::string_view::npos) {
@@ -97,6 +99,8 @@ bool split_parameters(Host &host, std::string_view text, Vector<Parameter> &out)
         text.remove_prefix(std::min(pair.size() + 1, text.size()));
         if (pair.empty())
             continue;
+        if (out.size() == max_parameters)
+            return fail_limit(host, "query string", max_parameters, "parameters", "Split it into smaller requests.");
         check_interrupts(host, out.size());
         std::string_view key = pair.substr(0, pair.find('='));
         std::string_view value = pair.substr(std::min(key.size() + 1, pair.size()));
