@@ -1,0 +1,285 @@
+#include "access/judge.h"
+
+#include "catalog/stored.h"
+#include "pg/errors.h"
+#include "pg/nodes.h"
+
+namespace entity_views {
+namespace {
+
+constexpr std::string_view view_prefix = "view:";
+
+const Access unfiltered_access = {.mode = Access::Mode::Unfiltered, .rules = {}, .key = "unfiltered"};
+const Access locked_access = {.mode = Access::Mode::Locked, .rules = {}, .key = "locked"};
+
+void add_once(Strings &names, const char *name) {
+    if (!contains(names, name))
+        names.push(name);
+}
+
+// Grants allow every row and column, so they differ only in their actions. Leaving their role out of the key lets
+// the tenants' own copies of a simple role share one plan.
+const char *key_of_access(const Access &access, uint64 epoch) {
+    Strings parts;
+    parts.push(psprintf(UINT64_FORMAT " %s %d%d%d", epoch, name_of(access.kind), access.has_user, access.has_tenant,
+                        access.needs_rules));
+    for (const Rule *rule : access.rules)
+        parts.push(rule->source == Rule::Source::Grant ? psprintf("g%u", rule->actions.bits)
+                                                       : psprintf(INT64_FORMAT, rule->id));
+    return join(parts, " ");
+}
+
+} // namespace
+
+const RoleSet &Judge::roles() {
+    if (roles_ == nullptr) {
+        const std::string_view key = joined_key({identity.user, identity.tenant, identity.roles});
+        roles_ = catalog.callers().find(key);
+        if (roles_ == nullptr) {
+            // If the assignments change during the load, the next call of callers() drops this entry.
+            Map<const RoleSet> &callers = catalog.callers();
+            roles_ = callers.put(key, &load_roles());
+        }
+    }
+    return *roles_;
+}
+
+const RoleSet &Judge::load_roles() {
+    const Vec<int64> assigned =
+        identity.has_user() ? read_assignments(catalog.installation, identity.user, identity.tenant) : Vec<int64>();
+    std::sort(assigned.begin(), assigned.end());
+    const std::string_view key =
+        joined_key({identity.tenant,
+                    identity.roles,
+                    {reinterpret_cast<char *>(assigned.begin()), assigned.size() * sizeof(int64)}});
+    if (const RoleSet *known = catalog.role_sets.find(key))
+        return *known;
+
+    return *catalog.role_sets.put(
+        key, in_context(catalog.context, [&] {
+            RoleSet *set = make(RoleSet{pstrdup(identity.tenant), {}, {}, {}, false});
+            const auto add = [&](const Role *role) {
+                if (role != nullptr && !set->roles.any([&](const Role *other) { return other == role; })) {
+                    set->roles.push(role);
+                    set->is_admin |= role->is_admin;
+                }
+            };
+            for (const char *name : split_role_names(identity.roles)) {
+                CHECK_FOR_INTERRUPTS();
+                add(catalog.role_named(identity.tenant, name));
+                add_once(set->names, name);
+                add_once(set->global_names, name);
+            }
+            for (const int64 id : assigned) {
+                const Role *role = catalog.role(id);
+                if (role == nullptr)
+                    continue;
+                add(role);
+                add_once(set->names, role->name);
+                if (role->reach != Reach::Tenanted)
+                    add_once(set->global_names, role->name);
+            }
+            std::sort(set->roles.begin(), set->roles.end(), [](const Role *a, const Role *b) { return a->id < b->id; });
+            return set;
+        }));
+}
+
+CallerKind Judge::managing_kind() {
+    // Maintenance runs other people's functions as the owner of what it maintains; they must not borrow the session.
+    if (InSecurityRestrictedOperation() && GetUserId() != GetOuterUserId())
+        return CallerKind::Nobody;
+    if (identity.is_somebody())
+        return roles().is_admin ? CallerKind::Admin : CallerKind::User;
+    return owns_database(GetOuterUserId()) ? CallerKind::Operator : CallerKind::Nobody;
+}
+
+bool Judge::is_privileged(const Table &table, Oid role) {
+    if (has_bypassrls_privilege(role))
+        return true;
+    if (!has_privs_of_role(role, table.owner))
+        return false;
+    if (InNoForceRLSOperation() || is_validating_key)
+        return true;
+    return !table.forces_row_security &&
+           (table.entity == nullptr || !catalog.table(table.entity->relid).forces_row_security);
+}
+
+const Access &Judge::decide(const Table &table) {
+    bool privileged = is_privileged(table, GetUserId());
+    if (privileged && (is_validating_key || InLocalUserIdChange())) {
+        if (!judges_real_caller)
+            return unfiltered_access;
+        privileged = is_privileged(table, GetOuterUserId());
+    }
+    const bool is_operator = privileged && !identity.is_somebody();
+    if (table.entity == nullptr)
+        return is_operator && !identity.has_tenant() ? unfiltered_access : locked_access;
+    if (!is_operator)
+        return access_of_identity(*table.entity);
+    if (!identity.has_tenant() || table.entity->tenant_column == nullptr)
+        return unfiltered_access;
+    return filtered_access(*table.entity, CallerKind::Operator);
+}
+
+const Access &Judge::access_of_identity(const Entity &entity) {
+    if (!identity.is_somebody())
+        return filtered_access(entity, CallerKind::Nobody);
+    return filtered_access(entity, roles().is_admin ? CallerKind::Admin : CallerKind::User);
+}
+
+const Access &Judge::filtered_access(const Entity &entity, CallerKind kind) {
+    const std::array<int64, 4> key = {reinterpret_cast<int64>(&roles()), entity.id, static_cast<int64>(kind),
+                                      identity.has_user()};
+    if (const Access *known = catalog.accesses.find(key_of(key)))
+        return *known;
+
+    return *catalog.accesses.put(
+        key_of(key), in_context(catalog.context, [&] {
+            Access *access = make<Access>();
+            access->mode = Access::Mode::Filtered;
+            access->entity = &entity;
+            access->kind = kind;
+            access->has_user = identity.has_user();
+            access->has_tenant = identity.has_tenant();
+            const bool is_outside_tenant = identity.has_tenant() && entity.tenant_column == nullptr;
+            access->needs_rules = kind != CallerKind::Operator && (kind != CallerKind::Admin || is_outside_tenant);
+            if (access->needs_rules)
+                access->rules = collect_rules(entity);
+            access->key = key_of_access(*access, catalog.epoch);
+            return access;
+        }));
+}
+
+Vec<const Rule *> Judge::collect_rules(const Entity &entity) {
+    Vec<const Rule *> rules;
+    const auto add = [&](const Rule *rule) {
+        if (rule->entity_id == entity.id && entity.within(rule->reach) &&
+            !rules.any([&](const Rule *other) { return other == rule; }))
+            rules.push(rule);
+    };
+    for (const Role *role : roles().roles) {
+        for (const Grant &grant : role->grants) {
+            if (!entity.within(grant.reach))
+                continue;
+            if (grant.view_slug != nullptr) {
+                const Rule *view = grant.actions.has(Action::Read) ? active_view(grant.view_slug) : nullptr;
+                if (view != nullptr)
+                    add(view);
+            } else if (grant.entity_id == 0 || grant.entity_id == entity.id) {
+                Rule *rule = make<Rule>();
+                rule->id = role->id;
+                rule->name = grant.entity_id == 0 ? "*" : entity.slug;
+                rule->entity_id = entity.id;
+                rule->actions = grant.actions;
+                add(rule);
+            }
+        }
+        for (const Rule *permission : catalog.permissions(entity, *role))
+            add(permission);
+    }
+    return rules;
+}
+
+const Access &Judge::access(const Table &table) {
+    const Access &found = decide(table);
+    record(as_node(makeInteger(static_cast<int>(table.relid))), found.key);
+    return found;
+}
+
+const Table &Judge::open_entity(const char *slug) {
+    require_preloaded();
+    const Entity *entity = catalog.entity_named(slug);
+    if (entity != nullptr) {
+        const Table &table = catalog.table(entity->relid);
+        if (table.entity != nullptr)
+            return table;
+    }
+    if (managing_kind() == CallerKind::Nobody)
+        fail_without_identity(psprintf("use entity \"%s\"", excerpt(slug)));
+    fail(errcode_not_found, psprintf("entity \"%s\" does not exist", excerpt(slug)),
+         "A table becomes an entity with register_entity().");
+}
+
+const Rule *Judge::active_view(const char *slug) {
+    const Rule *view = catalog.view(identity.tenant, slug);
+    const Entity *entity = view != nullptr && view->is_active ? catalog.entity(view->entity_id) : nullptr;
+    return entity != nullptr && entity->within(view->reach) ? view : nullptr;
+}
+
+bool Judge::is_granted(const Rule &view) {
+    const Entity &entity = *catalog.entity(view.entity_id);
+    const CallerKind kind = decide(catalog.table(entity.relid)).kind;
+    if (kind != CallerKind::User)
+        return kind != CallerKind::Nobody;
+    return roles().roles.any([&](const Role *role) {
+        return role->grants.any([&](const Grant &grant) {
+            return grant.actions.has(Action::Read) && entity.within(grant.reach) && grant.entity_id == 0 &&
+                   (grant.view_slug == nullptr || same(grant.view_slug, view.name));
+        });
+    });
+}
+
+bool Judge::may_read_view(const char *slug) {
+    const Rule *view = active_view(slug);
+    return view != nullptr && is_granted(*view);
+}
+
+// Beside the view itself, all that a query on it is compiled from.
+const char *Judge::view_key(const char *slug) {
+    if (!may_read_view(slug))
+        return "refused";
+    return psprintf(UINT64_FORMAT " " INT64_FORMAT " %d%d %d %d", catalog.epoch, active_view(slug)->id,
+                    identity.has_user(), identity.has_tenant(), max_limit, max_filter_depth);
+}
+
+Source Judge::open_view(const char *slug) {
+    require_preloaded();
+    const Rule *view = active_view(slug);
+    if (view == nullptr) {
+        if (managing_kind() == CallerKind::Nobody)
+            fail_without_identity(psprintf("read view \"%s\"", excerpt(slug)));
+        fail(errcode_not_found, psprintf("view \"%s\" does not exist", excerpt(slug)),
+             "SELECT slug FROM list_views() shows the active views that you may read.");
+    }
+    const Table &table = catalog.table(catalog.entity(view->entity_id)->relid);
+    if (access(table).kind == CallerKind::Nobody)
+        fail_without_identity(psprintf("read view \"%s\"", slug));
+    if (!is_granted(*view))
+        fail(errcode_forbidden, psprintf("permission denied to read view \"%s\" of %s", slug, table.label()),
+             psprintf("One of the caller's roles needs \"read\" on \"view:%s\".", slug));
+    record(as_node(makeString(pstrdup(slug))), view_key(slug));
+    return {&table, view};
+}
+
+Source Judge::open_source(const char *source) {
+    if (std::string_view(source).starts_with(view_prefix))
+        return open_view(source + view_prefix.size());
+    return {&open_entity(source), nullptr};
+}
+
+// A verdict is (a table's OID or a view's slug, judges_real_caller, key).
+void Judge::record(Node *subject, const char *key) {
+    for (List *verdict : each<List>(verdicts_)) {
+        if (equal(linitial(verdict), subject) && boolVal(lsecond(verdict)) == judges_real_caller)
+            return;
+    }
+    verdicts_ = lappend(verdicts_, list_of({subject, makeBoolean(judges_real_caller), makeString(pstrdup(key))}));
+}
+
+bool Judge::agrees_with(List *verdicts) {
+    const bool judged_real_caller = judges_real_caller;
+    const auto all = each<List>(verdicts);
+    const bool agrees = std::all_of(all.begin(), all.end(), [&](List *verdict) {
+        Node *subject = static_cast<Node *>(linitial(verdict));
+        const char *key = strVal(lthird(verdict));
+        judges_real_caller = boolVal(lsecond(verdict));
+        if (IsA(subject, String))
+            return same(key, view_key(strVal(subject)));
+        const Access &now = decide(catalog.described(static_cast<Oid>(intVal(subject))));
+        return same(key, now.key) && (row_security || now.mode == Access::Mode::Unfiltered);
+    });
+    judges_real_caller = judged_real_caller;
+    return agrees;
+}
+
+} // namespace entity_views

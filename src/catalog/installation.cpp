@@ -1,0 +1,80 @@
+#include "catalog/installation.h"
+
+#include "pg/nodes.h"
+
+namespace entity_views {
+namespace {
+
+constexpr const char *own_name = "entity_views";
+
+// In the order of Lookup.
+constexpr std::array<const char *, static_cast<size_t>(Lookup::Count)> index_names = {
+    "entity_pkey",     "entity_relid_key", "entity_slug_key", "relation_name_pkey",    "role_pkey",
+    "role_name_key",   "role_grant_key",   "assignment_pkey", "permission_entity_key", "view_slug_key",
+    "binding_rule_key"};
+
+Oid indexed_table(Oid index) {
+    HeapTuple tuple = SearchSysCache1(INDEXRELID, ObjectIdGetDatum(index));
+    if (tuple == nullptr)
+        return InvalidOid;
+    const Oid table = reinterpret_cast<Form_pg_index>(GETSTRUCT(tuple))->indrelid;
+    ReleaseSysCache(tuple);
+    return table;
+}
+
+// Not by the parser's lookup, which wants USAGE on the schema.
+Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> arguments) {
+    return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                           PointerGetDatum(buildoidvector(arguments.begin(), static_cast<int>(arguments.size()))),
+                           ObjectIdGetDatum(schema));
+}
+
+const char *text_attribute(HeapTuple function, AttrNumber attribute) {
+    bool is_null = false;
+    const Datum value = SysCacheGetAttr(PROCOID, function, attribute, &is_null);
+    return is_null ? "" : TextDatumGetCString(value);
+}
+
+} // namespace
+
+std::optional<Installation> find_installation() {
+    const Oid schema = IsBinaryUpgrade ? InvalidOid : get_namespace_oid(own_name, true);
+    if (schema == InvalidOid)
+        return {};
+    // Anybody may make a schema of this name where the extension is absent; its tables must not be read as ours.
+    const Oid extension = get_extension_oid(own_name, true);
+    if (extension == InvalidOid || getExtensionOfObject(NamespaceRelationId, schema) != extension)
+        return {};
+
+    Installation found = {};
+    for (size_t i = 0; i < index_names.size(); i++) {
+        const Oid index = get_relname_relid(index_names[i], schema);
+        found.paths[i] = {indexed_table(index), index};
+        if (found.paths[i].table == InvalidOid)
+            return {};
+    }
+    found.tripwire = function_in(schema, "tripwire", {});
+    found.refuse = function_in(schema, "refuse", {TEXTOID, TEXTOID});
+    found.remember = function_in(schema, "remember", {INTERNALOID, INT4OID, BOOLOID});
+    found.recall = function_in(schema, "recall", {INTERNALOID, INT4OID});
+    found.checked_operand = function_in(schema, "checked_operand", {ANYELEMENTOID});
+    found.locally = function_in(schema, "locally", {BOOLOID});
+    if (found.locally == InvalidOid)
+        return {};
+    return found;
+}
+
+const char *own_symbol(Oid function) {
+    if (function < FirstNormalObjectId)
+        return nullptr;
+    HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+    if (tuple == nullptr)
+        return nullptr;
+    const bool is_ours = reinterpret_cast<Form_pg_proc>(GETSTRUCT(tuple))->prolang == ClanguageId &&
+                         std::string_view(text_attribute(tuple, Anum_pg_proc_probin)).ends_with(own_name);
+    const char *symbol = is_ours ? text_attribute(tuple, Anum_pg_proc_prosrc) : nullptr;
+    ReleaseSysCache(tuple);
+    return symbol;
+}
+
+} // namespace entity_views

@@ -1,0 +1,42 @@
+// Typed pieces of SQL: a table in a statement, a value read from it, and the join along a foreign key.
+#pragma once
+
+#include "compile/names.h"
+#include "compile/sql.h"
+
+namespace entity_views {
+
+struct Scope {
+    const Table *table;
+    const char *alias;
+    int hops = 0; // from the statement's or rule's own table
+};
+
+struct Term {
+    const char *sql;
+    Oid type;            // not a domain
+    const char *subject; // for messages: field "age"
+};
+
+Term column_term(const Scope &scope, const Column &column, DatePart part = DatePart::None);
+Term part_of(const Term &term, const char *column, DatePart part);
+
+// The name of a field in results: the column's, or col_year.
+const char *result_name(const Column &column, DatePart part);
+
+// The type's own operator for a B-tree strategy. Raises 22023 if it has none.
+const char *comparison_operator(const Sql &sql, const Term &term, StrategyNumber strategy);
+
+// The term as something that can be compared for equality; json has no operators, so it becomes jsonb.
+Term comparable(const Term &term);
+
+// "table alias", for a FROM clause.
+const char *hop_target_sql(const Hop &hop, const Scope &target);
+
+// The condition that ties the two sides of a hop.
+const char *join_sql(const Sql &sql, const Hop &hop, const Scope &from, const Scope &target);
+
+// column = variable, for an entity's tenant or owner column.
+const char *scope_sql(Sql &sql, const Scope &scope, const char *column, const Variable &variable);
+
+} // namespace entity_views

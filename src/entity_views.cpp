@@ -1,0 +1,17 @@
+#include "access/settings.h"
+#include "catalog/catalog.h"
+#include "planner/hooks.h"
+
+extern "C" {
+PG_MODULE_MAGIC;
+}
+
+EV_EXPORT void _PG_init() { // NOLINT(bugprone-reserved-identifier)
+    using namespace entity_views;
+    init_settings();
+    init_catalog();
+    init_planning();
+    init_execution();
+    init_alternatives();
+    init_utility();
+}
