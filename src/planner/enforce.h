@@ -1,0 +1,22 @@
+// Applies the caller's rules to every entity in a statement.
+#pragma once
+
+#include "planner/target.h"
+
+namespace entity_views {
+
+// What is special about a query that the extension built.
+struct Origin {
+    const Rule *view = nullptr;
+    Request::Returning returning = Request::Returning::Checked;
+    bool is_point_lookup = false; // the query around it picks one record of the view
+};
+
+void enforce(Enforcement &statement, Query *query, const Origin &origin);
+
+// Whether the query's WHERE picks one row of relation `index`, which has the table's columns, by its key.
+bool picks_one_row(Query *query, int index, const Table &table);
+
+[[noreturn]] void fail_locked(const Table &table);
+
+} // namespace entity_views

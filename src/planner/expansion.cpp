@@ -1,0 +1,119 @@
+// Invariant: an expanded call gives the rows that the function would have, because both run the same statement.
+#include "planner/expansion.h"
+
+#include "compile/view_query.h"
+#include "pg/nodes.h"
+#include "planner/enforce.h"
+
+namespace entity_views {
+namespace {
+
+// The call, if the entry is just one function.
+FuncExpr *lone_call(const RangeTblEntry *rte) {
+    if (rte->rtekind != RTE_FUNCTION || rte->funcordinality || list_length(rte->functions) != 1)
+        return nullptr;
+    return node_if(FuncExpr, linitial_node(RangeTblFunction, rte->functions)->funcexpr);
+}
+
+// With defaults filled in, names put in order, and constants folded.
+RangeTblEntry *simplified(const Enforcement &statement, Query *query, const RangeTblEntry *rte) {
+    statement.root->parse = query;
+    RangeTblEntry *copy = make(*rte);
+    copy->functions = reinterpret_cast<List *>(eval_const_expressions(statement.root, as_node(rte->functions)));
+    return copy;
+}
+
+const Const *known_value(Node *argument) {
+    const Const *constant = node_if(Const, argument);
+    return constant != nullptr && !constant->constisnull ? constant : nullptr;
+}
+
+// A sorted subquery is planned by itself, so a join cannot reach its indexes. The order is of no use to a query that
+// joins it or sorts it again, unless an aggregate or a window could observe it.
+void drop_unobserved_order(const Query *outer, Query *subquery) {
+    const List *from = outer->jointree->fromlist;
+    const bool reorders =
+        outer->sortClause != NIL || list_length(from) > 1 || (from != NIL && IsA(linitial(from), JoinExpr));
+    if (!reorders || outer->hasAggs || outer->hasWindowFuncs || outer->hasDistinctOn ||
+        subquery->limitCount != nullptr || subquery->limitOffset != nullptr)
+        return;
+    subquery->sortClause = NIL;
+    List *outputs = NIL;
+    for (TargetEntry *entry : each<TargetEntry>(subquery->targetList)) {
+        entry->ressortgroupref = 0;
+        outputs = entry->resjunk ? outputs : lappend(outputs, entry);
+    }
+    subquery->targetList = outputs;
+}
+
+void expand_view_call(Enforcement &statement, Query *query, int index, bool is_typed) {
+    RangeTblEntry *rte = rt_fetch(index, query->rtable);
+    const FuncExpr *call = lone_call(simplified(statement, query, rte));
+    if (call == nullptr || !may_execute(call->funcid) ||
+        linitial_node(RangeTblFunction, rte->functions)->funccolnames != NIL)
+        return;
+    const auto arguments = each<Node>(call->args).subspan(is_typed ? 1 : 0);
+    const Const *slug = known_value(arguments[0]);
+    const Const *options = known_value(arguments[1]);
+    if (slug == nullptr || options == nullptr || (is_typed && !IsA(linitial(call->args), Const)))
+        return;
+
+    Judge &judge = statement.judge;
+    const bool judged_real_caller = judge.judges_real_caller;
+    judge.judges_real_caller = true;
+    const Source source = judge.open_view(TextDatumGetCString(slug->constvalue));
+    Sql sql;
+    const Jsonb *json = DatumGetJsonbP(options->constvalue);
+    const char *text = is_typed ? view_rows_sql(sql, judge, source, json, call->funcresulttype)
+                                : view_records_sql(sql, judge, source, json);
+    List *variables = NIL;
+    Query *subquery = sql.analyze(text, &variables);
+    statement.parameters.adopt(as_node(subquery), variables);
+    subquery = linitial_node(Query, QueryRewrite(subquery));
+    if (is_typed)
+        drop_unobserved_order(query, subquery);
+    enforce(statement, subquery,
+            {.view = source.view, .is_point_lookup = is_typed && picks_one_row(query, index, *source.table)});
+    judge.judges_real_caller = judged_real_caller;
+
+    // The rewriter's part depended on the role, and the plan cache has not seen it.
+    statement.root->glob->dependsOnRole = true;
+    become_subquery(rte, subquery);
+    rte->lateral = false;
+    // A stored SQL view may be older than some of the table's columns.
+    while (is_typed && list_length(rte->eref->colnames) < source.table->column_slots)
+        rte->eref->colnames = lappend(rte->eref->colnames, makeString(pstrdup("?column?")));
+}
+
+} // namespace
+
+bool is_inlinable(Oid function) {
+    HeapTuple tuple = function < FirstNormalObjectId ? nullptr : SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+    if (tuple == nullptr)
+        return false;
+    const auto *form = reinterpret_cast<Form_pg_proc>(GETSTRUCT(tuple));
+    const bool inlinable = form->prolang == SQLlanguageId && form->proretset;
+    ReleaseSysCache(tuple);
+    return inlinable;
+}
+
+void inline_sql_functions(Enforcement &statement, Query *query) {
+    for (RangeTblEntry *rte : each<RangeTblEntry>(query->rtable)) {
+        const FuncExpr *call = lone_call(rte);
+        if (call == nullptr || !is_inlinable(call->funcid))
+            continue;
+        if (Query *body = inline_set_returning_function(statement.root, simplified(statement, query, rte)))
+            become_subquery(rte, body);
+    }
+}
+
+void expand_view_calls(Enforcement &statement, Query *query) {
+    for (int index = 1; index <= list_length(query->rtable); index++) {
+        const FuncExpr *call = lone_call(rt_fetch(index, query->rtable));
+        const char *symbol = call != nullptr ? own_symbol(call->funcid) : nullptr;
+        if (same(symbol, "ev_view_rows") || same(symbol, "ev_view_records"))
+            expand_view_call(statement, query, index, same(symbol, "ev_view_rows"));
+    }
+}
+
+} // namespace entity_views

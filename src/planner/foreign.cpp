@@ -1,0 +1,59 @@
+// Invariant: a foreign server gets no condition that could show it a hidden row's values through an error.
+//
+// A foreign-data wrapper sends whatever conditions it can, and the remote planner runs them in any order. So those
+// that must wait for the rules are wrapped in a function that only this server has.
+#include "planner/foreign.h"
+
+#include "catalog/catalog.h"
+#include "pg/nodes.h"
+
+namespace entity_views {
+namespace {
+
+RestrictInfo *made_local(const RestrictInfo *condition) {
+    RestrictInfo *local = make(*condition);
+    local->clause = as_expr(make_call(installed_catalog().installation.locally, BOOLOID, list_of({condition->clause})));
+    local->orclause = nullptr;
+    local->mergeopfamilies = NIL;
+    local->hashjoinoperator = InvalidOid;
+    return local;
+}
+
+void size_foreign_table(PlannerInfo *root, RelOptInfo *relation, Oid relid) {
+    for (RestrictInfo *&condition : each<RestrictInfo>(relation->baserestrictinfo)) {
+        if (condition->security_level > relation->baserestrict_min_security && !condition->leakproof)
+            condition = made_local(condition);
+    }
+    // A join that is sent as a whole would take its own conditions along.
+    if (root->qual_security_level > 0)
+        relation->fdwroutine->GetForeignJoinPaths = nullptr;
+    GetFdwRoutineByRelId(relid)->GetForeignRelSize(root, relation, relid);
+}
+
+// A wrapper also sends a join's conditions with the other side's values as parameters.
+void add_foreign_paths(PlannerInfo *root, RelOptInfo *relation, Oid relid) {
+    List *joins = relation->joininfo;
+    relation->joininfo = NIL;
+    for (RestrictInfo *join : each<RestrictInfo>(joins)) {
+        if (join->security_level == 0 || join->leakproof)
+            relation->joininfo = lappend(relation->joininfo, join);
+    }
+    GetFdwRoutineByRelId(relid)->GetForeignPaths(root, relation, relid);
+    relation->joininfo = joins;
+}
+
+} // namespace
+
+// The relation has its own copy of the wrapper's callbacks.
+void keep_conditions_local(RelOptInfo *relation) {
+    if (relation->fdwroutine == nullptr)
+        return;
+    relation->fdwroutine->GetForeignRelSize = size_foreign_table;
+    relation->fdwroutine->GetForeignPaths = add_foreign_paths;
+}
+
+} // namespace entity_views
+
+EV_FUNCTION(ev_locally) {
+    return PG_GETARG_DATUM(0);
+}

@@ -1,0 +1,309 @@
+// Invariant: no expression that the caller wrote sees a column of an entity, except through
+// CASE WHEN <some rule that lists the column matches> THEN column END. Rules themselves see the true values.
+//
+// A relation that is only read becomes a subquery with those expressions as its columns, as if it were a SQL view.
+// PostgreSQL then takes care of outer joins, grouping, join aliases and LATERAL, and flattens it again. The relation
+// that is written cannot be a subquery, so there each reference is replaced.
+#include "planner/masks.h"
+
+#include "pg/nodes.h"
+
+namespace entity_views {
+namespace {
+
+// The rules that make a column readable; nothing if it is readable in every row that is.
+std::optional<Vec<const Rule *>> revealing_rules(const Target &target, const Column &column) {
+    const Table &root = target.statement.judge.catalog.described(target.table.entity->relid);
+    if (!target.access.needs_rules || root.in_key(column))
+        return {};
+    Vec<const Rule *> listing;
+    bool all_list_it = true;
+    for (const Rule *rule : target.access.rules) {
+        if (!rule->actions.has(Action::Read))
+            continue;
+        if (!rule->lists(column.name))
+            all_list_it = false;
+        else if (rule->filter == nullptr || rule == target.view)
+            return {};
+        else
+            listing.push(rule);
+    }
+    return all_list_it ? std::optional<Vec<const Rule *>>() : listing;
+}
+
+bool needs_mask(const Target &target, const Column &column) {
+    return revealing_rules(target, column).has_value();
+}
+
+bool may_need_masks(const Target &target) {
+    return target.access.rules.any([](const Rule *rule) { return rule->columns && rule->actions.has(Action::Read); });
+}
+
+Node *true_value(const Target &target, const Column &column) {
+    return as_node(makeVar(target.index, column.number, column.type, column.typmod, column.collation, 0));
+}
+
+Node *null_of(const Column &column) {
+    return as_node(makeNullConst(column.type, column.typmod, column.collation));
+}
+
+Node *placeholder() {
+    return as_node(makeNullConst(INT4OID, -1, InvalidOid));
+}
+
+Node *masked_value(const Target &target, const Column &column) {
+    const std::optional<Vec<const Rule *>> rules = revealing_rules(target, column);
+    if (!rules)
+        return true_value(target, column);
+    if (rules->empty())
+        return null_of(column);
+    return make_case(target.matches_any(*rules), true_value(target, column), null_of(column));
+}
+
+const Column *column_at(const Table &table, int number) {
+    return table.columns.find([&](const Column &column) { return column.number == number; });
+}
+
+Node *masked_row(const Target &target, Oid row_type) {
+    RowExpr *row = makeNode(RowExpr);
+    row->row_typeid = row_type;
+    row->row_format = COERCE_IMPLICIT_CAST;
+    row->location = -1;
+    for (int number = 1; number <= target.table.column_slots; number++) {
+        const Column *column = column_at(target.table, number);
+        row->args = lappend(row->args, column != nullptr ? masked_value(target, *column) : placeholder());
+    }
+    return as_node(row);
+}
+
+// Whether a reference, which may be to the whole row, shows a column that needs a mask.
+bool shows_masked(const Target &target, const Var &var) {
+    return target.table.columns.any([&](const Column &column) {
+        return (var.varattno == 0 || var.varattno == column.number) && needs_mask(target, column);
+    });
+}
+
+// Selection::sort_term writes a view's own sort this way.
+Var *unmasked_sort_column(const Target &target, Node *node, int depth) {
+    const CoalesceExpr *wrapper = target.view != nullptr ? node_if(CoalesceExpr, node) : nullptr;
+    if (wrapper == nullptr || list_length(wrapper->args) != 1)
+        return nullptr;
+    return var_of(strip_relabel(static_cast<Node *>(linitial(wrapper->args))), target.index, depth);
+}
+
+// Takes the wrappers off, and returns the references that were inside.
+List *unwrap_sort_columns(const Target &target) {
+    List *found = NIL;
+    const auto unwrap = [&](Node *node, const auto &self) -> Node * {
+        Var *var = unmasked_sort_column(target, node, 0);
+        if (var == nullptr)
+            return IsA(node, Query) ? node : change_children(node, [&](Node *child) { return self(child, self); });
+        found = lappend(found, var);
+        return static_cast<Node *>(linitial(castNode(CoalesceExpr, node)->args));
+    };
+    for (TargetEntry *entry : each<TargetEntry>(target.view != nullptr ? target.query->targetList : NIL)) {
+        if (entry->resjunk)
+            entry->expr = as_expr(unwrap(as_node(entry->expr), unwrap));
+    }
+    return found;
+}
+
+// Gives the subquery a further column, for what a subquery does not have by itself.
+AttrNumber add_column(const Target &outer, Query *subquery, Node *value) {
+    for (const TargetEntry *entry : each<TargetEntry>(subquery->targetList)) {
+        if (entry->resno > outer.table.column_slots && equal(entry->expr, value))
+            return entry->resno;
+    }
+    const auto number = static_cast<AttrNumber>(list_length(subquery->targetList) + 1);
+    char *name = psprintf("column%d", number);
+    subquery->targetList = lappend(subquery->targetList, makeTargetEntry(as_expr(value), number, name, false));
+    if (number > list_length(outer.rte()->eref->colnames))
+        outer.rte()->eref->colnames = lappend(outer.rte()->eref->colnames, makeString(name));
+    return number;
+}
+
+void move_row_mark(const Target &outer, Query *subquery) {
+    if (const RowMarkClause *mark = get_parse_rowmark(outer.query, outer.index)) {
+        RowMarkClause *moved = copy_of(mark);
+        moved->rti = 1;
+        moved->pushedDown = true;
+        subquery->rowMarks = list_of({moved});
+    }
+}
+
+// Replaces the references to the relation that is written.
+struct ResultMasker {
+    const Target &target;
+    bool masks;
+    bool reads = false;
+
+    Node *replacement(const Var &var, int depth) {
+        Node *value = nullptr;
+        if (var.varattno != 0) {
+            value = masked_value(target, *column_at(target.table, var.varattno));
+        } else {
+            // OLD and NEW can be no row at all.
+            NullTest *exists = makeNode(NullTest);
+            exists->arg = as_expr(makeVar(target.index, TableOidAttributeNumber, OIDOID, -1, InvalidOid, 0));
+            exists->nulltesttype = IS_NOT_NULL;
+            exists->location = -1;
+            value = make_case(as_node(exists), masked_row(target, var.vartype),
+                              as_node(makeNullConst(var.vartype, -1, InvalidOid)));
+        }
+#if PG_VERSION_NUM >= 180000
+        every_node(value, [&](Node *node, int level) {
+            if (Var *inner = var_of(node, target.index, level))
+                inner->varreturningtype = var.varreturningtype;
+        });
+#endif
+        IncrementVarSublevelsUp(value, depth, 0);
+        return value;
+    }
+
+    Node *apply(Node *node, int depth = 0) {
+        if (node == nullptr)
+            return nullptr;
+        if (const Var *var = var_of(node, target.index, depth)) {
+            reads = true;
+            return masks && shows_masked(target, *var) ? replacement(*var, depth) : node;
+        }
+        const bool is_query = IsA(node, Query);
+        Node *changed = change_children(node, [&](Node *child) { return apply(child, is_query ? depth + 1 : depth); });
+        if (is_query)
+            castNode(Query, changed)->hasSubLinks |= target.query->hasSubLinks;
+        return changed;
+    }
+
+    template <typename T> void apply_to(T *&part) {
+        part = reinterpret_cast<T *>(apply(as_node(part)));
+    }
+
+    // In SET a[1] = x, the old value of `a` is only carried over to itself; masking it would wipe the other elements.
+    void apply_to_assignment(Expr *&value) {
+        if (CoerceToDomain *domain = node_if(CoerceToDomain, value))
+            return apply_to_assignment(domain->arg);
+        SubscriptingRef *element = node_if(SubscriptingRef, value);
+        FieldStore *field = node_if(FieldStore, value);
+        Expr **base = element != nullptr && element->refassgnexpr != nullptr ? &element->refexpr
+                      : field != nullptr                                     ? &field->arg
+                                                                             : nullptr;
+        if (base == nullptr)
+            return apply_to(value);
+        Expr *kept = *base;
+        *base = nullptr;
+        if (!IsA(strip_relabel(as_node(kept)), Var))
+            apply_to_assignment(kept);
+        apply_to(value);
+        (element != nullptr ? castNode(SubscriptingRef, value)->refexpr : castNode(FieldStore, value)->arg) = kept;
+    }
+
+    void apply_to_assignments(List *assignments) {
+        for (TargetEntry *entry : each<TargetEntry>(assignments))
+            apply_to_assignment(entry->expr);
+    }
+};
+
+} // namespace
+
+Target mask_source(const Target &target) {
+    List *unmasked = unwrap_sort_columns(target);
+    if (!may_need_masks(target))
+        return target;
+
+    // The relation's own securityQuals are policies, and move with it.
+    List *policies = target.rte()->securityQuals;
+    target.rte()->securityQuals = NIL;
+    List *references = NIL;
+    bool is_needed = false;
+    const auto collect = [&](Node *node, int depth) {
+        if (Var *var = var_of(node, target.index, depth)) {
+            references = lappend(references, var);
+            is_needed |= !list_member_ptr(unmasked, var) && shows_masked(target, *var);
+        }
+    };
+    every_node(as_node(target.query), collect, -1);
+    target.rte()->securityQuals = policies;
+    if (!is_needed)
+        return target;
+
+    ChangeVarNodes(as_node(policies), target.index, 1, 0);
+    Query *subquery = push_into_subquery(target.query, target.rte());
+    subquery->hasSubLinks = checkExprHasSubLink(as_node(policies));
+    move_row_mark(target, subquery);
+    const Target inner = {target.statement,      subquery, 1, target.table, target.access, target.view,
+                          target.is_point_lookup};
+
+    Bitmapset *used = nullptr;
+    for (const Var *var : each<Var>(references))
+        used = var->varattno > 0 ? bms_add_member(used, var->varattno) : used;
+    for (int number = 1; number <= target.table.column_slots; number++) {
+        const Column *column = column_at(target.table, number);
+        Node *value = column == nullptr             ? placeholder()
+                      : bms_is_member(number, used) ? masked_value(inner, *column)
+                                                    : null_of(*column);
+        subquery->targetList = lappend(subquery->targetList,
+                                       makeTargetEntry(as_expr(value), static_cast<AttrNumber>(number),
+                                                       pstrdup(column != nullptr ? column->name : "dropped"), false));
+        // A stored view or rule may be older than the column.
+        if (number > list_length(target.rte()->eref->colnames))
+            target.rte()->eref->colnames = lappend(target.rte()->eref->colnames, makeString(pstrdup("?column?")));
+    }
+    for (Var *var : each<Var>(references)) {
+        const bool is_unmasked = list_member_ptr(unmasked, var);
+        if (var->varattno > 0 && !is_unmasked)
+            continue;
+        Node *value = var->varattno == 0
+                          ? masked_row(inner, var->vartype)
+                          : as_node(makeVar(1, var->varattno, var->vartype, var->vartypmod, var->varcollid, 0));
+        var->varattno = add_column(target, subquery, value);
+        unmasked = list_delete_ptr(unmasked, var);
+    }
+    return inner;
+}
+
+bool mask_result_relation(const Target &target, int policies) {
+    Query *query = target.query;
+    ResultMasker masker = {target, may_need_masks(target)};
+    masker.apply_to_assignments(query->targetList);
+    masker.apply_to(query->jointree);
+    masker.apply_to(query->returningList);
+    if (query->onConflict != nullptr) {
+        masker.apply_to_assignments(query->onConflict->onConflictSet);
+        masker.apply_to(query->onConflict->onConflictWhere);
+    }
+    for (MergeAction *action : each<MergeAction>(query->mergeActionList)) {
+        masker.apply_to_assignments(action->targetList);
+        masker.apply_to(action->qual);
+    }
+#if PG_VERSION_NUM >= 170000
+    masker.apply_to(query->mergeJoinCondition);
+#endif
+    // The conditions of a SQL view that the statement goes through are the caller's too: anybody can make one.
+    for (WithCheckOption *check : each<WithCheckOption>(query->withCheckOptions)) {
+        if (check->kind == WCO_VIEW_CHECK)
+            masker.apply_to(check->qual);
+    }
+    for (Node *&condition : each<Node>(target.rte()->securityQuals).subspan(policies))
+        masker.apply_to(condition);
+    for (RangeTblEntry *rte : each<RangeTblEntry>(query->rtable)) {
+        masker.apply_to(rte->joinaliasvars);
+        if (!rte->lateral)
+            continue;
+        masker.apply_to(rte->subquery);
+        masker.apply_to(rte->functions);
+        masker.apply_to(rte->tablefunc);
+        masker.apply_to(rte->values_lists);
+        masker.apply_to(rte->tablesample);
+    }
+    return masker.reads;
+}
+
+void mask_returning(const Target &target) {
+    for (TargetEntry *entry : each<TargetEntry>(target.query->returningList)) {
+        Node *value = as_node(entry->expr);
+        Node *null = as_node(makeNullConst(exprType(value), exprTypmod(value), exprCollation(value)));
+        entry->expr = as_expr(target.access.allows(Action::Read) ? make_case(target.readable(), value, null) : null);
+    }
+}
+
+} // namespace entity_views

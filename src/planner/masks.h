@@ -1,0 +1,19 @@
+// Cells that the caller may not read are NULL to the whole statement.
+#pragma once
+
+#include "planner/target.h"
+
+namespace entity_views {
+
+// For a relation that is only read. If a column in use needs a mask, the relation moves into a subquery; either way
+// the result is where it now is.
+Target mask_source(const Target &target);
+
+// For the relation that is written. `policies` of its securityQuals see true values. Returns whether the statement
+// reads the relation at all.
+bool mask_result_relation(const Target &target, int policies);
+
+// Makes every value of RETURNING null for a row that the caller may not read.
+void mask_returning(const Target &target);
+
+} // namespace entity_views

@@ -1,0 +1,150 @@
+// The planner hook. Invariant: every plan that scans or writes an entity was made from a query that went through
+// enforce(), and carries a stamp that says for whom; that goes for an operator's unfiltered plan too.
+#include "pg/errors.h"
+#include "pg/nodes.h"
+#include "planner/early_operators.h"
+#include "planner/enforce.h"
+#include "planner/expansion.h"
+#include "planner/foreign.h"
+#include "planner/hooks.h"
+
+namespace entity_views {
+namespace {
+
+// Taking a lock can reveal that the rules or a table have just changed; then they are applied afresh.
+constexpr int max_attempts = 5;
+
+planner_hook_type next_planner = nullptr;
+get_relation_info_hook_type next_relation_info = nullptr;
+uint64 statements = 0;
+
+// A first look, which is all that a statement without entities pays for.
+struct Survey {
+    bool needs_rules = false;
+    bool calls_api = false;
+    int highest_parameter = 0;
+
+    bool visit(Node *node) {
+        if (const Query *query = node_if(Query, node)) {
+            for (const RangeTblEntry *rte : each<RangeTblEntry>(query->rtable))
+                needs_rules = needs_rules || (rte->rtekind == RTE_RELATION && is_protected(rte->relid));
+        } else if (const Param *parameter = node_if(Param, node)) {
+            if (parameter->paramkind == PARAM_EXTERN)
+                highest_parameter = std::max(highest_parameter, parameter->paramid);
+        } else if (const CurrentOfExpr *cursor = node_if(CurrentOfExpr, node)) {
+            highest_parameter = std::max(highest_parameter, cursor->cursor_param);
+        } else if (const FuncExpr *call = node_if(FuncExpr, node)) {
+            const bool is_ours = own_symbol(call->funcid) != nullptr;
+            calls_api |= is_ours;
+            needs_rules = needs_rules || (call->funcretset && (is_ours || is_inlinable(call->funcid)));
+        } else if (IsA(node, Var) || IsA(node, Const)) {
+            return false;
+        }
+        return any_child(node, [this](Node *child) { return visit(child); });
+    }
+};
+
+PlannedStmt *plan(Query *query, const char *text, int options, ParamListInfo parameters) {
+    return (next_planner != nullptr ? next_planner : standard_planner)(query, text, options, parameters);
+}
+
+PlannerInfo *scratch_root(ParamListInfo parameters) {
+    PlannerInfo *root = makeNode(PlannerInfo);
+    root->glob = makeNode(PlannerGlobal);
+    root->glob->boundParams = parameters;
+    root->planner_cxt = CurrentMemoryContext;
+    root->query_level = 1;
+    return root;
+}
+
+Origin origin_of(const char *text, Judge &judge) {
+    const Request *request = request_for(text);
+    if (request == nullptr)
+        return {};
+    return {.view = request->view != nullptr ? judge.open_view(request->view).view : nullptr,
+            .returning = request->returning};
+}
+
+PlannedStmt *plan_with_rules(const Query *original, const char *text, ParamListInfo own_parameters, Stamp stamp) {
+    for (int attempt = 1;; attempt++) {
+        Judge judge = judge_for(text);
+        Enforcement statement = {judge, {.base = stamp.parameters.base}, scratch_root(own_parameters)};
+        Query *query = copy_of(original);
+        enforce(statement, query, origin_of(text, judge));
+        if (judge.catalog.is_stale() && attempt < max_attempts)
+            continue;
+
+        ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);
+        PlannedStmt *result = nullptr;
+        if (statement.filters)
+            with_early_operators(query, [&] { result = plan(query, text, stamp.cursor_options, parameters); });
+        else
+            result = plan(query, text, stamp.cursor_options, parameters);
+
+        const PlannerGlobal *dependencies = statement.root->glob;
+        result->relationOids = list_concat(result->relationOids, dependencies->relationOids);
+        result->invalItems = list_concat(result->invalItems, dependencies->invalItems);
+        result->dependsOnRole |= dependencies->dependsOnRole;
+        if (statement.filters)
+            result->relationOids = lappend_oid(result->relationOids, judge.catalog.installation.rules_signal());
+        stamp.verdicts = judge.verdicts();
+        stamp.parameters = statement.parameters;
+        stamp.writes = statement.writes;
+        stamp.calls_api = statement.calls_api;
+        if (stamp.verdicts != NIL || stamp.calls_api)
+            attach_stamp(result, stamp);
+        return result;
+    }
+}
+
+PlannedStmt *planner_entry(Query *query, const char *text, int options, ParamListInfo parameters) {
+    Survey survey;
+    survey.visit(as_node(query));
+    if (survey.needs_rules && current_catalog() != nullptr)
+        return plan_with_rules(query, text, parameters,
+                               {.parameters = {.base = survey.highest_parameter},
+                                .query = query,
+                                .cursor_options = options,
+                                .statement = ++statements});
+    PlannedStmt *result = plan(query, text, options, parameters);
+    if (survey.calls_api)
+        attach_stamp(result, {.parameters = {}, .calls_api = true});
+    return result;
+}
+
+// The second line of defence, for callers that get no tripwire: the planner asks about every table that it scans.
+void relation_info_entry(PlannerInfo *root, Oid relid, bool is_parent, RelOptInfo *relation) {
+    if (next_relation_info != nullptr)
+        next_relation_info(root, relid, is_parent, relation);
+    // CLUSTER and CREATE INDEX ask too, with a query that has no FROM.
+    if (root->parse->jointree == nullptr)
+        return;
+    // A child's entry is a copy of its parent's, mark included.
+    RangeTblEntry *rte = planner_rt_fetch(relation->relid, root);
+    if (is_handled(rte)) {
+        promote_early_operators(root, rte, static_cast<int>(relation->relid));
+        keep_conditions_local(relation);
+    } else if (is_protected(relid)) {
+        fail(errcode_forbidden, psprintf("table \"%s\" was reached without its entity's rules", get_rel_name(relid)),
+             "Name the entity's own table. If it has a parent that is no entity, detach it.");
+    }
+}
+
+} // namespace
+
+PlannedStmt *plan_again(const Stamp &stamp, const char *text, int cursor_options) {
+    Query *query = copy_of(stamp.query);
+    AcquireRewriteLocks(query, true, false);
+    return plan_with_rules(query, text, nullptr,
+                           {.parameters = {.base = stamp.parameters.base}, .cursor_options = cursor_options});
+}
+
+void init_planning() {
+    next_planner = planner_hook;
+    planner_hook = planner_entry;
+    next_relation_info = get_relation_info_hook;
+    get_relation_info_hook = relation_info_entry;
+    init_early_operators();
+}
+
+} // namespace entity_views

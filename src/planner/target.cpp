@@ -1,0 +1,94 @@
+// Invariant: a condition made here is a fresh copy of a compiled rule, for this relation's own column numbers, and
+// the tables that it reads are locked.
+#include "planner/target.h"
+
+#include "pg/nodes.h"
+
+namespace entity_views {
+namespace {
+
+// A partition or child has its parent's columns by name, in any order.
+Node *for_descendant(Node *expression, const Table &root, const Table &descendant) {
+    AttrMap *map = make_attrmap(root.column_slots);
+    for (const Column &column : root.columns) {
+        if (const Column *same_name = descendant.column(column.name))
+            map->attnums[column.number - 1] = same_name->number;
+    }
+    bool has_whole_row = false;
+    return map_variable_attnos(expression, 1, 0, map, InvalidOid, &has_whole_row);
+}
+
+} // namespace
+
+Node *Target::instantiate(const Predicate &predicate) const {
+    if (predicate.expression == nullptr)
+        return nullptr;
+    ListCell *cell = nullptr;
+    foreach (cell, predicate.tables) {
+        LockRelationOid(lfirst_oid(cell), AccessShareLock);
+        query->hasSubLinks = true;
+    }
+    Node *expression = copy_of(predicate.expression);
+    if (table.relid != table.entity->relid)
+        expression = for_descendant(expression, statement.judge.catalog.described(table.entity->relid), table);
+    if (index != 1)
+        ChangeVarNodes(expression, 1, index, 0);
+    statement.parameters.adopt(expression, predicate.variables);
+    return expression;
+}
+
+Node *Target::in_tenant() const {
+    if (access.mode != Access::Mode::Filtered || table.entity->tenant_column == nullptr)
+        return nullptr;
+    return instantiate(tenant_predicate(statement.judge.catalog, *table.entity));
+}
+
+Node *Target::is_own() const {
+    if (!access.needs_rules || table.entity->owner_column == nullptr)
+        return nullptr;
+    return instantiate(owner_predicate(statement.judge.catalog, *table.entity));
+}
+
+Node *Target::in_scope() const {
+    Node *tenant = in_tenant();
+    return both(tenant, is_own());
+}
+
+Node *Target::matches(const Rule &rule, RulePart part, HopShape shape) const {
+    using Tenant = ConditionOptions::Tenant;
+    const Identity &identity = statement.judge.identity;
+    const Tenant tenant = identity.has_tenant()                 ? Tenant::Set
+                          : access.kind == CallerKind::Operator ? Tenant::Unscoped
+                                                                : Tenant::Missing;
+    // Only where the rule narrows what the caller may read anyway; as a grant it must match in full.
+    const bool skips_user = &rule == view && !access.needs_rules && !identity.has_user();
+    return instantiate(rule_predicate(statement.judge.catalog, rule, part, {{shape, tenant}, skips_user}));
+}
+
+Node *Target::matches_any(const Vec<const Rule *> &rules, HopShape shape) const {
+    if (rules.any([](const Rule *rule) { return rule->filter == nullptr; }))
+        return nullptr;
+    Vec<Node *> arms;
+    for (const Rule *rule : rules)
+        arms.push(matches(*rule, RulePart::Filter, shape));
+    return any_of(arms);
+}
+
+Node *Target::allowed(Action action, HopShape shape) const {
+    return access.needs_rules ? matches_any(access.rules_for(action), shape) : nullptr;
+}
+
+Node *Target::readable(HopShape shape) const {
+    if (view == nullptr)
+        return allowed(Action::Read, shape);
+    Node *in_view = matches(*view, RulePart::Filter, shape);
+    const bool view_is_grant = access.rules.any([&](const Rule *rule) { return rule == view; });
+    return view_is_grant ? in_view : both(in_view, allowed(Action::Read, shape));
+}
+
+void Target::restrict_scan(Node *condition) const {
+    if (condition != nullptr)
+        rte()->securityQuals = lcons(condition, rte()->securityQuals);
+}
+
+} // namespace entity_views

@@ -1,0 +1,57 @@
+// One use of an entity's table in a statement, and the caller's rules as conditions on it.
+#pragma once
+
+#include "compile/predicate.h"
+#include "planner/parameters.h"
+#include "planner/request.h"
+
+namespace entity_views {
+
+// What applying the rules to one statement gathers.
+struct Enforcement {
+    Judge &judge;
+    Parameters parameters;
+    PlannerInfo *root; // for PostgreSQL's own inlining and folding, which record what the plan depends on
+    bool filters = false;
+    bool writes = false;
+    bool calls_api = false;
+
+    void depend_on(Oid relid) const { root->glob->relationOids = lappend_oid(root->glob->relationOids, relid); }
+};
+
+// As everywhere in the planner code, a null condition is "always true".
+struct Target {
+    Enforcement &statement;
+    Query *query;
+    int index; // in the query's range table
+    const Table &table;
+    const Access &access;
+    const Rule *view = nullptr; // the view that it is read through
+    bool is_point_lookup = false;
+
+    [[nodiscard]] RangeTblEntry *rte() const { return rt_fetch(index, query->rtable); }
+    [[nodiscard]] const Installation &installation() const { return statement.judge.catalog.installation; }
+    // The shape of hops in the condition that picks the rows to scan.
+    [[nodiscard]] HopShape scan_shape() const { return is_point_lookup ? HopShape::PerRow : HopShape::KeySet; }
+
+    [[nodiscard]] Node *in_tenant() const;
+    [[nodiscard]] Node *is_own() const;
+    // Both of those.
+    [[nodiscard]] Node *in_scope() const;
+
+    [[nodiscard]] Node *matches(const Rule &rule, RulePart part = RulePart::Filter,
+                                HopShape shape = HopShape::PerRow) const;
+    [[nodiscard]] Node *matches_any(const Vec<const Rule *> &rules, HopShape shape = HopShape::PerRow) const;
+    // Whether some rule for the action matches the row, scope aside.
+    [[nodiscard]] Node *allowed(Action action, HopShape shape = HopShape::PerRow) const;
+    // The same for reading, within the view if there is one.
+    [[nodiscard]] Node *readable(HopShape shape = HopShape::PerRow) const;
+
+    // Puts a condition ahead of everything else that the statement does with the rows.
+    void restrict_scan(Node *condition) const;
+
+  private:
+    [[nodiscard]] Node *instantiate(const Predicate &predicate) const;
+};
+
+} // namespace entity_views
