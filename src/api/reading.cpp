@@ -1,0 +1,125 @@
+#include "api/reading.h"
+
+#include "pg/arguments.h"
+#include "pg/host.h"
+
+namespace entity_views {
+namespace {
+
+// Reading must not draw from a sequence, nor show a value that the next insert would not get.
+bool has_steady_default(const Table &table, const Column &column) {
+    if (column.is_generated)
+        return false;
+    Relation relation = table_open(table.relid, AccessShareLock);
+    Node *value = build_column_default(relation, column.number);
+    table_close(relation, NoLock);
+    return value != nullptr && !contain_volatile_functions(value);
+}
+
+} // namespace
+
+int64 default_limit() {
+    return max_limit >= 0 ? std::min<int64>(max_limit, default_page_size) : default_page_size;
+}
+
+const QuerySpec &query_argument(FunctionCallInfo fcinfo, int index) {
+    return *call_lang(parse_query, limited_json_from(jsonb_argument(fcinfo, index, "query")), FilterUse::Read);
+}
+
+void fail_no_record(const Source &source, const char *id) {
+    fail(errcode_not_found,
+         psprintf("record \"%s\" does not exist in %s", excerpt(id),
+                  source.view != nullptr ? psprintf("view \"%s\"", source.view->name) : source.table->label()),
+         "A record that the caller may not read is reported like an absent one.");
+}
+
+void require_one_tenant(const Judge &judge, const Entity &entity) {
+    if (entity.tenant_column != nullptr && !judge.identity.has_tenant())
+        fail_without_tenant(entity);
+}
+
+Reading::Reading(Judge &judge, const Source &source, const QuerySpec &query)
+    : judge(judge), source(source), query(query), names(Names::for_caller(judge)) {
+    judge.access(*source.table).require(Action::Read);
+}
+
+Datum Reading::record(const char *id, const char *to_json) {
+    if (is_aggregate(query) || query.limit || query.offset != 0 || query.total_count || query.filter_count)
+        fail(errcode_invalid, "paging, \"meta\", \"aggregate\" and \"groupBy\" do not apply to one record",
+             "Leave them out, or read a list.");
+    Selection selection = select();
+    const Vec<Output> outputs = record_outputs(selection, query);
+    const char *rows = selection.rows(outputs, query, {.condition = selection.has_id(id), .always_ordered = false});
+    const Vec<NullableDatum> row = run(psprintf("SELECT pg_catalog.%s(r.*) FROM (%s) r", to_json, rows));
+    if (row.empty())
+        fail_no_record(source, id);
+    return row[0].value;
+}
+
+const char *Reading::total_count() {
+    return psprintf("(SELECT pg_catalog.count(*) FROM %s)", select().from());
+}
+
+const char *Reading::filter_count() {
+    Selection selection = select();
+    const char *where = where_sql(selection.condition(query));
+    return psprintf("(SELECT pg_catalog.count(*) FROM %s%s)", selection.from(), where);
+}
+
+const char *Reading::meta_columns() {
+    if (!query.total_count && !query.filter_count)
+        return "";
+    const char *total = query.total_count ? total_count() : "NULL";
+    return psprintf(", %s, %s", total, query.filter_count ? filter_count() : "NULL");
+}
+
+const char *Reading::meta_json(const Vec<NullableDatum> &row) const {
+    Strings counts;
+    if (query.total_count)
+        counts.push(psprintf("\"total_count\": " INT64_FORMAT, DatumGetInt64(row[row.size() - 2].value)));
+    if (query.filter_count)
+        counts.push(psprintf("\"filter_count\": " INT64_FORMAT, DatumGetInt64(row[row.size() - 1].value)));
+    return counts.empty() ? "" : psprintf(", \"meta\": {%s}", join(counts, ", "));
+}
+
+const char *Reading::defaults(const Vec<Output> &outputs) {
+    Vec<Output> values;
+    for (const Output &output : outputs) {
+        const Column *column = source.table->column(output.name);
+        const bool is_plain = column != nullptr && !std::string_view(output.sql).starts_with('(');
+        values.push({output.name, is_plain && has_steady_default(*source.table, *column)
+                                      ? sql.column_default(*source.table, *column)
+                                      : "NULL"});
+    }
+    return psprintf("(SELECT pg_catalog.to_json(r.*) FROM (SELECT %s) r)", select_list(values));
+}
+
+const char *Reading::singleton() {
+    require_one_tenant(judge, *source.table->entity);
+    Selection selection = select();
+    const Vec<Output> outputs = record_outputs(selection, query);
+    const char *rows = selection.rows(outputs, query, {.default_limit = 1});
+    return psprintf("COALESCE((SELECT pg_catalog.to_json(r.*) FROM (%s) r), %s)", rows, defaults(outputs));
+}
+
+const char *Reading::items() {
+    const char *data = nullptr;
+    const char *from = "";
+    if (source.table->entity->singleton && !is_aggregate(query)) {
+        data = singleton();
+    } else {
+        Selection selection = select();
+        data = "COALESCE(pg_catalog.json_agg(r.*), '[]')";
+        from = psprintf(" FROM (%s) r", is_aggregate(query) ? aggregate_rows(selection, query, default_limit())
+                                                            : selection.rows(record_outputs(selection, query), query,
+                                                                             {.default_limit = default_limit()}));
+    }
+    const Vec<NullableDatum> row = run(psprintf("SELECT %s%s%s", data, meta_columns(), from));
+    Strings parts;
+    for (const char *part :
+         {"{\"data\": ", static_cast<const char *>(TextDatumGetCString(row[0].value)), meta_json(row), "}"})
+        parts.push(part);
+    return join(parts, "");
+}
+
+} // namespace entity_views
