@@ -8,7 +8,7 @@ BEGIN
         RAISE insufficient_privilege USING
             MESSAGE = format('permission denied to %s a database role',
                              CASE WHEN is_trusted THEN 'trust' ELSE 'untrust' END),
-            HINT = 'This holds in every database of the cluster, so it takes a superuser with no user and no roles set.';
+            HINT = 'This holds in every database, so it takes a superuser with no user and no roles set.';
     END IF;
     PERFORM entity_views.require_argument(db_role, 'db_role');
     IF NOT EXISTS (SELECT FROM pg_roles r WHERE r.oid = db_role) THEN

@@ -5,8 +5,8 @@ CREATE FUNCTION entity_views.entity_definition(entity_id bigint) RETURNS jsonb
     SELECT jsonb_build_object(
                'slug', e.slug, 'table', e.relid::text, 'tenantColumn', e.tenant_column, 'ownerColumn', e.owner_column,
                'searchFields', e.search_fields, 'searchLanguage', e.search_language, 'singleton', e.singleton,
-               'relations', (SELECT coalesce(jsonb_object_agg(r.name, entity_views.key_label(r.key_table, r.key_columns)),
-                                             '{}')
+               'relations', (SELECT coalesce(
+                                 jsonb_object_agg(r.name, entity_views.key_label(r.key_table, r.key_columns)), '{}')
                              FROM entity_views.relation_name r WHERE r.entity_id = e.id))
            || entity_views.authorship(e.created_at, e.created_by, e.modified_at, e.modified_by)
     FROM entity_views.entity e WHERE e.id = $1
@@ -31,7 +31,8 @@ BEGIN
     RETURNING e.id INTO stored;
     IF relations IS NOT NULL THEN
         DELETE FROM entity_views.relation_name r WHERE r.entity_id = stored;
-        INSERT INTO entity_views.relation_name SELECT stored, r.name, r.key_table, r.key_columns FROM unnest(relations) r;
+        INSERT INTO entity_views.relation_name (entity_id, name, key_table, key_columns)
+        SELECT stored, r.name, r.key_table, r.key_columns FROM unnest(relations) r;
     END IF;
     RETURN stored;
 EXCEPTION WHEN unique_violation THEN
@@ -49,7 +50,8 @@ BEGIN
         'SELECT FROM entity_views.view WHERE entity_id = %1$s
          UNION ALL SELECT FROM entity_views.permission WHERE entity_id = %1$s
          UNION ALL SELECT FROM entity_views.role_grant WHERE entity_id = %1$s', doomed));
-    PERFORM entity_views.remove_permission(p.id) FROM entity_views.permission p WHERE p.entity_id = doomed ORDER BY p.id;
+    PERFORM entity_views.remove_permission(p.id)
+    FROM entity_views.permission p WHERE p.entity_id = doomed ORDER BY p.id;
     PERFORM entity_views.remove_view(v.id) FROM entity_views.view v WHERE v.entity_id = doomed ORDER BY v.id;
     PERFORM entity_views.remove_grant(g) FROM entity_views.role_grant g WHERE g.entity_id = doomed ORDER BY g.role_id;
     DELETE FROM entity_views.relation_name r WHERE r.entity_id = doomed;
@@ -99,8 +101,9 @@ BEGIN
     END IF;
     best := ARRAY(
         SELECT c.oid
-        FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace LEFT JOIN entity_views.entity e ON e.relid = c.oid,
-             LATERAL (VALUES (ARRAY[n.nspname, c.relname]::text[]), (ARRAY[c.relname::text]), (ARRAY[e.slug])) own (names)
+        FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+        LEFT JOIN entity_views.entity e ON e.relid = c.oid,
+        LATERAL (VALUES (ARRAY[n.nspname, c.relname]::text[]), (ARRAY[c.relname::text]), (ARRAY[e.slug])) own (names)
         WHERE c.oid = ANY (candidates)
           AND entity_views.folded(own.names::text)
               IN (entity_views.folded(parts::text), entity_views.folded(ARRAY[written]::text))
@@ -109,7 +112,8 @@ BEGIN
     IF cardinality(best) > 1 THEN
         RAISE invalid_parameter_value USING
             MESSAGE = format('table %s is ambiguous', entity_views.quoted(written)),
-            HINT = format('Write one of %s.', entity_views.listed(ARRAY(SELECT t::text FROM unnest(best) t ORDER BY 1)));
+            HINT = format('Write one of %s.',
+                          entity_views.listed(ARRAY(SELECT t::text FROM unnest(best) t ORDER BY 1)));
     END IF;
     RETURN best[1];
 END
@@ -127,7 +131,8 @@ BEGIN
         END IF;
         PERFORM entity_views.lock_family(tbl) WHERE pass = 1;
     END LOOP;
-    PERFORM entity_views.require_current(format('SELECT FROM entity_views.entity WHERE relid = %s::regclass', tbl::oid));
+    PERFORM entity_views.require_current(format(
+        'SELECT FROM entity_views.entity WHERE relid = %s::regclass', tbl::oid));
 END
 $$;
 
@@ -220,9 +225,8 @@ BEGIN
     PERFORM entity_views.protect_family(tbl, tbl, '22023');
     wanted.id := entity_views.store_entity(me, wanted, relations);
     -- A column that cannot be compared with an identity is refused now, and not in every later statement.
-    PERFORM FROM (VALUES (wanted.tenant_column, '$currentTenant'), (wanted.owner_column, '$currentUser')) s (col, variable),
-                 entity_views.bind_rule(
-                     tbl, 'filter', to_jsonb('"' || replace(s.col, '"', '""') || '" == ' || s.variable), 'all');
+    PERFORM entity_views.bind_rule(tbl, 'filter', to_jsonb('"' || replace(col, '"', '""') || '" == ' || value), 'all')
+    FROM (VALUES (wanted.tenant_column, '$currentTenant'), (wanted.owner_column, '$currentUser')) scope (col, value);
     PERFORM entity_views.sync_singleton(wanted);
     PERFORM entity_views.warn_unless_preloaded();
     RETURN entity_views.entity_definition(wanted.id);
@@ -245,7 +249,8 @@ DECLARE
 BEGIN
     IF rules <> '{}' THEN
         RAISE dependent_objects_still_exist USING
-            MESSAGE = format('cannot unregister entity "%s": it is named by %s', target.slug, entity_views.listed(rules)),
+            MESSAGE = format('cannot unregister entity "%s": it is named by %s',
+                             target.slug, entity_views.listed(rules)),
             HINT = 'Remove them first, with delete_view() and delete_permission().';
     END IF;
 END

@@ -25,7 +25,8 @@ DECLARE
 BEGIN
     IF stored IS NULL THEN
         INSERT INTO entity_views.role (
-            tenant_id, name, is_admin, assignable, capabilities, reach, created_at, created_by, modified_at, modified_by)
+            tenant_id, name, is_admin, assignable, capabilities, reach,
+            created_at, created_by, modified_at, modified_by)
         VALUES (me.tenant_id, wanted.name, wanted.is_admin, wanted.assignable, wanted.capabilities, me.reach,
                 now(), me.author, now(), me.author)
         ON CONFLICT (tenant_id, name) DO NOTHING RETURNING id INTO stored;
@@ -116,13 +117,13 @@ END
 $$;
 
 -- The entities that `view:<slug>` leads to, in a role of this tenant. Without a global view, a global role's grant
--- means the tenants' own views.
-CREATE FUNCTION entity_views.entities_behind(tenant text, view_slug text) RETURNS SETOF bigint
+-- means the tenants' own views, which count only if `across_tenants`.
+CREATE FUNCTION entity_views.entities_behind(tenant text, view_slug text, across_tenants boolean) RETURNS SETOF bigint
     LANGUAGE plpgsql STABLE STRICT ROWS 1 SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN QUERY SELECT v.entity_id FROM entity_views.view v
                  WHERE v.tenant_id IN (tenant, '') AND v.slug = view_slug ORDER BY v.tenant_id = '' LIMIT 1;
-    IF NOT FOUND AND tenant = '' THEN
+    IF NOT FOUND AND tenant = '' AND across_tenants THEN
         RETURN QUERY SELECT DISTINCT v.entity_id FROM entity_views.view v WHERE v.slug = view_slug;
     END IF;
 END
@@ -142,7 +143,7 @@ BEGIN
           SELECT g.entity_id, g.reach FROM entity_views.role_grant g WHERE g.role_id = target.id
           UNION
           SELECT behind, g.reach
-          FROM entity_views.role_grant g, entity_views.entities_behind(target.tenant_id, g.view_slug) behind
+          FROM entity_views.role_grant g, entity_views.entities_behind(target.tenant_id, g.view_slug, true) behind
           WHERE g.role_id = target.id
           UNION
           SELECT every_entity.id, g.reach FROM entity_views.role_grant g, entity_views.entity every_entity
@@ -169,13 +170,10 @@ BEGIN
                 MESSAGE = format('"%s" takes only the action "read"', key),
                 HINT = 'Grant writes on the entity, or with put_permission().';
         END IF;
-        -- An admin with no tenant must not learn of the tenants' views.
         PERFORM entity_views.require_reach(me, e, action)
-        FROM entity_views.entity e
-        WHERE e.id = (SELECT v.entity_id FROM entity_views.view v WHERE v.tenant_id IN (tenant, '')
-                      AND v.slug = slug_granted ORDER BY v.tenant_id = '' LIMIT 1);
-        IF NOT FOUND AND NOT (me.reach = 'all' AND EXISTS (SELECT FROM entity_views.entities_behind(tenant, slug_granted)))
-        THEN
+        FROM entity_views.entities_behind(tenant, slug_granted, me.kind = 'operator') behind
+        JOIN entity_views.entity e ON e.id = behind;
+        IF NOT FOUND THEN
             RAISE WARNING 'view "%" does not exist', slug_granted USING HINT = entity_views.suggestion(
                 slug_granted, entity_views.view_slugs(tenant), 'The grant takes effect once a view has this slug.');
         END IF;
@@ -201,8 +199,9 @@ BEGIN
     PERFORM entity_views.require_name(capability, 'capability') FROM unnest(wanted.capabilities) capability;
     IF entities IS NOT NULL THEN
         PERFORM entity_views.require_type(entities, 'object', '"entities"');
-        grants := ARRAY(SELECT entity_views.grant_from(me, wanted.tenant_id, key, entity_views.actions_key(entities, key))
-                        FROM jsonb_object_keys(entities) key);
+        grants := ARRAY(
+            SELECT entity_views.grant_from(me, wanted.tenant_id, key, entity_views.actions_key(entities, key))
+            FROM jsonb_object_keys(entities) key);
     END IF;
     wanted.id := entity_views.store_role(me, wanted, grants);
     RETURN entity_views.role_definition(wanted.id);

@@ -109,7 +109,8 @@ $$;
 -- In SQL, because PL/pgSQL lets no result column share an argument's name. With an inner join, the planner could
 -- skip the call that checks the caller.
 CREATE FUNCTION list_assignments(role text = NULL, user_id text = NULL)
-    RETURNS TABLE (role text, role_tenant_id text, user_id text, tenant_id text, created_at timestamptz, created_by text)
+    RETURNS TABLE (role text, role_tenant_id text, user_id text, tenant_id text,
+                   created_at timestamptz, created_by text)
     LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT r.name, nullif(r.tenant_id, ''), a.user_id, nullif(a.tenant_id, ''), a.created_at, a.created_by
     FROM entity_views.visible_assignments($1 COLLATE "C", $2 COLLATE "C") a

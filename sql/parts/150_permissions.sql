@@ -94,7 +94,8 @@ BEGIN
     ELSE
         PERFORM entity_views.require_type(operations, 'object', '"operations"');
         PERFORM entity_views.require_one_of(key, known, 'key', '"operations"') FROM jsonb_object_keys(operations) key;
-        actions := ARRAY(SELECT action FROM unnest(known, '{read,create,update,delete}'::text[]) pair (operation, action)
+        actions := ARRAY(SELECT action
+                         FROM unnest(known, '{read,create,update,delete}'::text[]) pair (operation, action)
                          WHERE entity_views.boolean_key(operations, operation));
     END IF;
     IF actions = '{}' THEN

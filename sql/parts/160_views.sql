@@ -44,6 +44,16 @@ BEGIN
     IF 'sort' = ANY (parts) THEN
         PERFORM entity_views.rebind(stored, tbl, 'sort', wanted.sort, me.reach);
     END IF;
+    -- The view takes on its writer's reach, and would stop working if a part that it kept went further.
+    IF me.reach <> 'all' AND EXISTS (
+        SELECT FROM entity_views.binding b LEFT JOIN entity_views.entity e ON e.relid = b.target
+        WHERE b.rule_id = stored AND b.target IS NOT NULL AND (e.id IS NULL OR NOT entity_views.reaches(me.reach, e)))
+    THEN
+        RAISE insufficient_privilege USING
+            MESSAGE = format('permission denied to change view "%s": it reads a table that you do not manage',
+                             wanted.slug),
+            HINT = 'Replace its "filterDsl" and "sort" too, or ask an operator.';
+    END IF;
     RETURN stored;
 END
 $$;
@@ -102,8 +112,9 @@ BEGIN
         IF NOT FOUND THEN
             RAISE SQLSTATE 'PT404' USING
                 MESSAGE = format('view %s does not exist', entity_views.quoted(written)),
-                HINT = entity_views.suggestion(written, entity_views.view_slugs(me.tenant_id),
-                                               'A view is made with create_view(). To name a tenant''s view, set that tenant.');
+                HINT = entity_views.suggestion(
+                    written, entity_views.view_slugs(me.tenant_id),
+                    'A view is made with create_view(). To name a tenant''s view, set that tenant.');
         END IF;
         PERFORM entity_views.require_own_tenant(me, locked.tenant_id, action);
         PERFORM entity_views.hold_table(e.relid) FROM entity_views.entity e WHERE e.id = locked.entity_id;
@@ -221,7 +232,8 @@ DECLARE
 BEGIN
     IF jsonb_typeof(changes) = 'object' AND changes ?| '{slug,entitySlug}' THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = 'a view''s "slug" and "entitySlug" cannot change', HINT = 'Create another view and delete this one.';
+            MESSAGE = 'a view''s "slug" and "entitySlug" cannot change',
+            HINT = 'Create another view and delete this one.';
     END IF;
     PERFORM entity_views.require_object(changes, 'changes', '{name,description,filterDsl,fields,sort,isActive}');
     RETURN entity_views.define_view(me, entity_views.lock_view(me, slug COLLATE "C", 'change'), changes);

@@ -25,9 +25,11 @@ BEGIN
         SELECT DISTINCT o.label, CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END AS grantee
         FROM (SELECT 'SCHEMA entity_views', n.nspowner, n.nspacl FROM pg_namespace n WHERE n.oid = own
               UNION ALL
-              SELECT format('TABLE %s', c.oid::regclass), c.relowner, c.relacl FROM pg_class c WHERE c.relnamespace = own
+              SELECT format('TABLE %s', c.oid::regclass), c.relowner, c.relacl
+              FROM pg_class c WHERE c.relnamespace = own
               UNION ALL
-              SELECT format('ROUTINE %s', p.oid::regprocedure), p.proowner, coalesce(p.proacl, acldefault('f', p.proowner))
+              SELECT format('ROUTINE %s', p.oid::regprocedure), p.proowner,
+                     coalesce(p.proacl, acldefault('f', p.proowner))
               FROM pg_proc p WHERE p.pronamespace = own) o (label, owner, acl),
              aclexplode(o.acl) a
         WHERE a.grantee <> o.owner
