@@ -1,5 +1,5 @@
 #include "access/settings.h"
-#include "catalog/catalog.h"
+#include "catalog/cache.h"
 #include "planner/hooks.h"
 
 extern "C" {

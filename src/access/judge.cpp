@@ -86,7 +86,7 @@ const RoleSet &Judge::load_roles() {
 
 CallerKind Judge::managing_kind() {
     // Maintenance runs other people's functions as the owner of what it maintains; they must not borrow the session.
-    if (InSecurityRestrictedOperation() && GetUserId() != GetOuterUserId())
+    if (InSecurityRestrictedOperation())
         return CallerKind::Nobody;
     if (identity.is_somebody())
         return roles().is_admin ? CallerKind::Admin : CallerKind::User;

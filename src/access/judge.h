@@ -5,7 +5,7 @@
 #pragma once
 
 #include "access/settings.h"
-#include "catalog/catalog.h"
+#include "catalog/cache.h"
 
 namespace entity_views {
 

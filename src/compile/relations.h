@@ -1,7 +1,7 @@
 // What a name means on a table: a column, or a relation along a foreign key.
 #pragma once
 
-#include "catalog/catalog.h"
+#include "catalog/cache.h"
 
 namespace entity_views {
 

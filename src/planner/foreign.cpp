@@ -4,7 +4,7 @@
 // that must wait for the rules are wrapped in a function that only this server has.
 #include "planner/foreign.h"
 
-#include "catalog/catalog.h"
+#include "catalog/cache.h"
 #include "pg/nodes.h"
 
 namespace entity_views {

@@ -1,4 +1,4 @@
-#include "catalog/catalog.h"
+#include "catalog/cache.h"
 
 #include "catalog/describe.h"
 #include "catalog/stored.h"
