@@ -1,0 +1,198 @@
+"""Runs random statements in one world after another, and reports where the extension and the oracle differ."""
+
+import contextlib
+from collections import Counter, defaultdict
+from pprint import pformat
+
+from .access import Refused, Undefined
+from .oracle import Oracle, copy_sql
+from .session import ServerError, Session
+from .statement import Outcome
+from .values import chance, from_json, json_literal, literal, quote, to_json, weighted
+from .world import World
+
+STATEMENTS_PER_WORLD = 250
+MAX_DIFFERENCES = 5
+PLANNER_SWITCHES = ("enable_seqscan", "enable_hashjoin", "enable_nestloop", "enable_indexscan", "enable_hashagg")
+OUTCOMES = ("effect", "nothing", "refused", "masks", "prepared")
+
+
+class Tally:
+    """`effect`, `nothing` and `refused` add up to the total; `masks` and `prepared` count among them."""
+
+    def __init__(self):
+        self.kinds = defaultdict(Counter)
+        self.differences = []
+
+    def sum(self, outcome, prefix=""):
+        return sum(counts[outcome] for kind, counts in self.kinds.items() if kind.startswith(prefix))
+
+    def __str__(self):
+        columns = ("total", *OUTCOMES)
+        lines = [(kind, *(counts[name] for name in columns)) for kind, counts in sorted(self.kinds.items())]
+        table = [("", *columns), *lines, ("all", *map(self.sum, columns))]
+        text = "\n".join(f"{first:34}" + "".join(f"{cell:>10}" for cell in rest) for first, *rest in table)
+        return f"{text}\n{self.sum('total')} statements, {len(self.differences)} differences"
+
+
+@contextlib.contextmanager
+def open_world(cluster, template, seed):
+    """A world in a database of its own, with sessions as the superuser, the application and the oracle."""
+    name = f"{template}_world"
+    with cluster.connect() as maintenance, contextlib.ExitStack() as stack:
+        world = World(seed, maintenance.info.server_version // 10000)
+        maintenance.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        stack.callback(maintenance.execute, f"DROP DATABASE {name} WITH (FORCE)")
+        users = {"superuser": "postgres", "app": "regress_app", "oracle": "postgres"}
+        sessions = {role: Session(stack.enter_context(cluster.connect(name, user))) for role, user in users.items()}
+        for session in sessions.values():
+            session.run(*world.session_sql)
+        for sql in world.setup_sql:
+            try:
+                sessions["oracle"].run(sql)
+            except ServerError as error:
+                raise AssertionError(f"world {seed} cannot be set up: {error}\n{sql}") from None
+        yield world, sessions
+
+
+def run(cluster, template, generators, first_seed, count):
+    tally = Tally()
+    seed = first_seed
+    while (done := tally.sum("total")) < count and len(tally.differences) < MAX_DIFFERENCES:
+        with open_world(cluster, template, seed) as (world, sessions):
+            sessions["oracle"].run(*copy_sql(world))
+            WorldRun(world, sessions, tally).run(generators, min(STATEMENTS_PER_WORLD, count - done))
+        seed += 1
+    return tally
+
+
+def identity_sql(rng, caller):
+    claims = caller.claims_object()
+    if chance(rng, 0.5):
+        roles = f"ARRAY[{', '.join(map(quote, caller.named_roles))}]" if caller.named_roles else "NULL"
+        claims = json_literal(claims) if claims else "NULL"
+        return [f"SELECT act_as({literal(caller.user)}, {literal(caller.tenant)}, {roles}, {claims})"]
+    settings = {
+        "user_id": caller.user,
+        "tenant_id": caller.tenant,
+        "roles": ", ".join(caller.named_roles),
+        "claims": claims and to_json(claims),
+    }
+    return [f"SET LOCAL entity_views.{name} = {quote(value)}" for name, value in settings.items() if value]
+
+
+def reproduction(world, steps):
+    """A psql script for a superuser in an empty database. Steps are pairs of a login and its statements."""
+    lines = [f"-- World {world.seed}", "CREATE EXTENSION entity_views;", "CREATE ROLE regress_app;"]
+    lines += [f"{sql};" for sql in ("SELECT trust_role('regress_app')", *world.session_sql, *world.setup_sql)]
+    for login, statements in steps:
+        lines.append(f"SET SESSION AUTHORIZATION {'regress_app' if login == 'app' else 'DEFAULT'};")
+        lines += [f"{sql};" for sql in statements]
+    return "\n".join(lines)
+
+
+class WorldRun:
+    def __init__(self, world, sessions, tally):
+        self.world = world
+        self.rng = world.rng
+        self.sessions = sessions
+        self.tally = tally
+        self.left = 0
+
+    def run(self, generators, count):
+        """Stops at the first difference, since one fault tends to show in many statements of a world."""
+        self.left = count
+        while self.left > 0:
+            statement = weighted(self.rng, generators)(self.world)
+            if chance(self.rng, 0.15):
+                self._run_prepared(statement)
+            else:
+                access = self.rng.choice(self.world.accesses)
+                arguments = statement.literals(self.rng)
+                self._compare(statement, access, arguments, self._deliver(statement, statement.sql(arguments)), [])
+
+    def _deliver(self, statement, sql):
+        """The statements that run the SQL, of which the last gives the result."""
+        if statement.is_plain_select and chance(self.rng, 0.05):
+            return [f"DECLARE c CURSOR FOR {sql}", "FETCH ALL FROM c"]
+        if statement.is_plain_select and chance(self.rng, 0.01):
+            setting = "force_parallel_mode" if self.world.server_version < 16 else "debug_parallel_query"
+            return [f"SET LOCAL {setting} = on", sql]
+        return [sql]
+
+    def _run_prepared(self, statement):
+        """One plan, mostly generic, serves one caller after another."""
+        rng = self.rng
+        types = f" ({', '.join(type_.sql for type_, _ in statement.slots)})" if statement.slots else ""
+        parameters = [f"${number + 1}" for number in range(len(statement.slots))]
+        prepare = ["DEALLOCATE ALL", f"PREPARE p{types} AS {statement.sql(parameters)}"]
+        mode = f"SET LOCAL plan_cache_mode = {rng.choice(['force_generic_plan', 'force_generic_plan', 'auto'])}"
+        history = {}
+        for access in rng.choices(self.world.accesses, k=rng.randint(2, 6)):
+            if self.left <= 0:
+                break
+            login = _login(access.caller)
+            if login not in history:
+                self.sessions[login].run(*prepare)
+                history[login] = [(login, prepare)]
+            arguments = statement.literals(rng)
+            execute = f"EXECUTE p ({', '.join(arguments)})" if arguments else "EXECUTE p"
+            self._compare(statement, access, arguments, [mode, execute], history[login])
+
+    def _compare(self, statement, access, arguments, delivery, history):
+        oracle = Oracle(self.world, self.sessions["oracle"], access, arguments)
+        try:
+            expected = statement.expect(oracle)
+        except Refused as refusal:
+            expected = refusal
+        except Undefined:
+            return
+
+        switches = [f"SET LOCAL {name} = off" for name in PLANNER_SWITCHES if chance(self.rng, 0.15)]
+        head = ["BEGIN", *identity_sql(self.rng, access.caller), *switches, *delivery]
+        script = [*head, *(f"SELECT app.{table.name}_stored()" for table in statement.watched), "ROLLBACK"]
+        login = _login(access.caller)
+        try:
+            actual = _outcome(statement, self.sessions[login].run(*script)[len(head) - 1 : -1])
+        except ServerError as error:
+            actual = error
+
+        counts = self.tally.kinds[statement.kind]
+        counts.update(total=1, prepared=bool(history))
+        history.append((login, script))
+        self.left -= 1
+        if isinstance(expected, Refused):
+            counts["refused"] += 1
+            agrees = isinstance(actual, ServerError) and actual.sqlstate in expected.sqlstates
+        else:
+            counts.update({"effect" if expected.has_effect else "nothing": 1, "masks": oracle.has_masks})
+            agrees = actual == expected
+        if not agrees:
+            explanation = "".join(f"\n-- {line}" for line in _explain(expected, actual).splitlines())
+            self.tally.differences.append(reproduction(self.world, history) + explanation)
+            self.left = 0
+
+
+def _login(caller):
+    return "superuser" if caller.is_superuser else "app"
+
+
+def _outcome(statement, results):
+    result, *dumps = results
+    stored = {
+        table.name: {table.key_of(row): row for row in from_json(dump.rows[0][0])}
+        for table, dump in zip(statement.watched, dumps, strict=True)
+    }
+    return Outcome(statement.decode(result.rows), result.count if statement.has_count else None, stored)
+
+
+def _explain(expected, actual):
+    lines = []
+    for label, outcome, other in (("Expected", expected, actual), ("Got", actual, expected)):
+        if not isinstance(outcome, Outcome):
+            lines.append(f"{label}: error {outcome}")
+            continue
+        lines.append(f"{label}: count {outcome.count}, rows {pformat(outcome.rows, width=200, sort_dicts=False)}")
+        for name, rows in outcome.stored.items() if isinstance(other, Outcome) else ():
+            lines += [f"  in {name}: {to_json(row)}" for key, row in rows.items() if other.stored[name].get(key) != row]
+    return "\n".join(lines)

@@ -1,0 +1,132 @@
+"""Everything that one seed stands for, and the SQL that creates it."""
+
+import random
+
+from . import rules, values
+from .access import Access, is_conditions
+from .forms import FORMS, Speller
+from .schema import generate_tables
+from .values import chance, json_literal, literal, quote
+
+OPERATIONS = {"read": "select", "create": "insert", "update": "update", "delete": "delete"}
+
+
+class World:
+    def __init__(self, seed, server_version):
+        self.seed = seed
+        self.server_version = server_version
+        self.rng = rng = random.Random(seed)
+        self.tables = generate_tables(rng)
+        self.entities = [table for table in self.tables if table.is_entity]
+        self.public_tables = [table for table in self.tables if not table.is_private]
+        self.views = rules.generate_views(rng, self.entities)
+        self.roles = rules.generate_roles(rng, self.entities, self.views)
+        self.accesses = [Access(caller, self.views) for caller in rules.generate_callers(rng, self.roles)]
+        self.speller = Speller(rng)
+        # Rules must not depend on either.
+        self.session_sql = [
+            f"SET TimeZone = {quote(rng.choice(['UTC', 'Asia/Kolkata', 'America/Los_Angeles']))}",
+            f"SET DateStyle = {quote(rng.choice(['ISO, MDY', 'ISO, DMY']))}",
+            "SET jit = off",
+        ]
+        self.setup_sql = [*self._schema_sql(), *self._rules_sql()]
+
+    def _schema_sql(self):
+        yield "CREATE SCHEMA app"
+        yield f"CREATE TYPE app.stage AS ENUM ({', '.join(map(literal, values.Stage))})"
+        for table in self.tables:
+            yield from _table_sql(self.rng, table)
+        yield "GRANT USAGE ON SCHEMA app TO regress_app"
+        yield "GRANT ALL ON ALL TABLES IN SCHEMA app TO regress_app"
+        for table in self.tables:
+            if table.is_private:
+                yield f"REVOKE ALL ON app.{table.name} FROM regress_app"
+
+    def _rules_sql(self):
+        for table in self.entities:
+            options = {f"{name}Column": name for name in ("tenant", "owner") if name in table.columns}
+            if "parent_id" in table.columns:
+                options["relations"] = {"children": f"{table.name}.parent_id"}
+            yield f"SELECT register_entity('app.{table.name}', {json_literal(options)})"
+        for view in self.views:
+            yield f"SELECT create_view({json_literal(self._view_definition(view))}::jsonb)"
+            if not view.is_active:
+                yield f"SELECT update_view('{view.slug}', {json_literal({'isActive': False})})"
+        for role in self.roles:
+            definition = json_literal({"entities": role.grants, "admin": role.is_admin})
+            yield f"SELECT create_role('{role.name}', {definition})"
+            for number, permission in enumerate(role.permissions):
+                definition = json_literal(self._permission_definition(permission))
+                yield f"SELECT put_permission('{role.name}', 'p{number}', {definition})"
+            for user in role.assigned_to:
+                yield f"SELECT assign_role('{role.name}', '{user}')"
+
+    def _view_definition(self, view):
+        definition = {"slug": view.slug, "entitySlug": view.table.name}
+        if is_conditions(view):
+            definition["filterDsl"] = self.speller.spell(view.filter, "conditions")
+        elif view.filter:
+            other_forms = [form for form in FORMS if form != "conditions"]
+            definition["filterDsl"] = Speller(self.rng, other_forms).any_form(view.filter)
+        if view.fields:
+            definition["fields"] = view.fields
+        if view.sort:
+            definition["sort"] = ["-" * descends + name for name, descends in view.sort]
+        return definition
+
+    def _permission_definition(self, permission):
+        definition = {"entity": permission.table.name, "actions": permission.actions}
+        if chance(self.rng, 0.2):
+            operations = {OPERATIONS[action]: action in permission.actions for action in rules.ACTIONS}
+            definition = {"table": f"app.{permission.table.name}", "operations": operations}
+        if permission.columns:
+            definition["columns"] = permission.columns
+        for key, tree in (("filter", permission.filter), ("check", permission.check)):
+            if tree:
+                definition[key] = self.speller.any_form(tree)
+        return definition
+
+
+def row_sql(table, row):
+    return ", ".join(literal(row[name]) for name in table.columns)
+
+
+def _table_sql(rng, table):
+    name = f"app.{table.name}"
+    columns = [
+        f"{column.sql} {column.type.sql}"
+        + (" NOT NULL" if column.name in table.key else "")
+        + ("" if column.default is None else f" DEFAULT {literal(column.default)}")
+        for column in table.columns.values()
+    ]
+    declared = list(columns)
+    if has_dropped := chance(rng, 0.4):
+        declared.insert(rng.randrange(len(columns)), "dropped integer")
+    partitioning = "" if table.partition_bound is None else " PARTITION BY RANGE (id)"
+    yield f"CREATE TABLE {name} ({', '.join(declared)}, PRIMARY KEY ({', '.join(table.key)})){partitioning}"
+    if has_dropped:
+        yield f"ALTER TABLE {name} DROP COLUMN dropped"
+    if partitioning:
+        bound = literal(table.partition_bound)
+        yield f"CREATE TABLE {name}_low PARTITION OF {name} FOR VALUES FROM (MINVALUE) TO ({bound})"
+        yield f"CREATE TABLE {name}_high ({', '.join(reversed(columns))})"
+        yield f"ALTER TABLE {name} ATTACH PARTITION {name}_high FOR VALUES FROM ({bound}) TO (MAXVALUE)"
+    yield f"INSERT INTO {name} VALUES " + ",\n    ".join(f"({row_sql(table, row)})" for row in table.rows)
+
+    for key in table.foreign_keys:
+        parent = f"app.{key.parent.name} ON UPDATE CASCADE ON DELETE {key.on_delete}"
+        yield f"ALTER TABLE {name} ADD FOREIGN KEY ({', '.join(key.columns)}) REFERENCES {parent}"
+        if chance(rng, 0.5):
+            yield f"CREATE INDEX ON {name} ({', '.join(key.columns)})"
+    for column in values.some_of(rng, table.columns.values(), 0, 2):
+        yield f"CREATE INDEX ON {name} ({column.sql})"
+    if chance(rng, 0.6):
+        yield f"ANALYZE {name}"
+
+    yield f"CREATE VIEW {name}_view AS SELECT * FROM {name}"
+    yield f"CREATE FUNCTION {name}_inlined() RETURNS SETOF {name} LANGUAGE sql STABLE AS 'SELECT * FROM {name}'"
+    # Shows the test what a write did, before it is rolled back.
+    yield (
+        f"CREATE FUNCTION {name}_stored() RETURNS json LANGUAGE plpgsql SECURITY DEFINER"
+        f" AS 'BEGIN RETURN (SELECT coalesce(json_agg(t), ''[]'') FROM {name} t); END'"
+    )
