@@ -90,7 +90,7 @@ COMMENT ON FUNCTION unassign_role(text, text) IS 'Takes a role from a user, in t
 
 -- A global assignment may be of any tenant's user, so a tenant's admin does not see it.
 CREATE FUNCTION entity_views.visible_assignments(written text, holder text) RETURNS SETOF entity_views.assignment
-    LANGUAGE plpgsql STABLE ROWS 10
+    LANGUAGE plpgsql STABLE ROWS 1
     SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     me constant entity_views.manager := entity_views.require_manager('list assignments');

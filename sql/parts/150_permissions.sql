@@ -177,7 +177,7 @@ $$;
 COMMENT ON FUNCTION delete_permission(text, text) IS 'Deletes a permission of a role';
 
 CREATE FUNCTION entity_views.visible_permissions(written text) RETURNS SETOF entity_views.permission
-    LANGUAGE plpgsql STABLE ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
+    LANGUAGE plpgsql STABLE ROWS 1 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     me constant entity_views.manager := entity_views.require_manager('list permissions');
     holders bigint[];

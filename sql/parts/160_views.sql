@@ -69,9 +69,8 @@ BEGIN
     DELETE FROM entity_views.binding b WHERE b.rule_id = doomed;
     IF gone.tenant_id <> '' THEN
         PERFORM entity_views.remove_grant(g)
-        FROM entity_views.role_grant g
-        WHERE g.view_slug = gone.slug
-          AND g.role_id = ANY (ARRAY(SELECT r.id FROM entity_views.role r WHERE r.tenant_id = gone.tenant_id));
+        FROM entity_views.role_grant g JOIN entity_views.role r ON r.id = g.role_id
+        WHERE g.view_slug = gone.slug AND r.tenant_id = gone.tenant_id;
     ELSE
         PERFORM entity_views.remove_grant(g)
         FROM entity_views.role_grant g JOIN entity_views.role r ON r.id = g.role_id
