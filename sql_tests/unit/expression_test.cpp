@@ -85,9 +85,11 @@ TEST_F(ExpressionTest, UnknownVariableGetsASuggestion) {
 
 TEST_F(ExpressionTest, QuotedVariableIsTextExceptInARule) {
     EXPECT_EQ(filter("a == '$currentUser'"), "eq(a,'$currentUser')");
-    EXPECT_EQ(filter("a == '$currentUsr'", FilterUse::Rule), "eq(a,'$currentUsr')");
+    EXPECT_EQ(filter("a == '$currentUsr'", FilterUse::Rule),
+              R"(error: "$currentUsr" looks like a variable, but quotes make it plain text)");
+    EXPECT_EQ(filter("a == '$5 off'", FilterUse::Rule), "eq(a,'$5 off')");
     EXPECT_EQ(filter("a not in ('$currentUser')", FilterUse::Rule),
-              R"(error: variable "$currentUser" is in quotes, which makes it plain text)");
+              R"(error: "$currentUser" looks like a variable, but quotes make it plain text)");
     EXPECT_TRUE(host.error.hint.starts_with("Drop the quotes."));
 }
 

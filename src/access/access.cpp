@@ -49,11 +49,11 @@ void Access::require(Action action) const {
         return;
     require_preloaded();
     if (kind == CallerKind::Nobody)
-        fail_without_identity(psprintf("%s entity \"%s\"", name_of(action), entity->slug));
+        fail_without_identity(psprintf("%s entity \"%s\"", verb_of(action), entity->slug));
     if (entity->tenant_column != nullptr && !has_tenant)
         fail_without_tenant(*entity);
     if (!allows(action))
-        fail(errcode_forbidden, psprintf("permission denied to %s entity \"%s\"", name_of(action), entity->slug),
+        fail(errcode_forbidden, psprintf("permission denied to %s entity \"%s\"", verb_of(action), entity->slug),
              psprintf("None of the caller's roles grants \"%s\" on it. SELECT whoami() shows the roles.",
                       name_of(action)));
     if (!row_security)

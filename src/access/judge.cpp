@@ -238,8 +238,15 @@ Source Judge::open_view(const char *slug) {
     if (view == nullptr) {
         if (managing_kind() == CallerKind::Nobody)
             fail_without_identity(psprintf("read view \"%s\"", excerpt(slug)));
+        Strings granted;
+        for (const Role *role : roles().roles) {
+            for (const Grant &grant : role->grants) {
+                if (grant.view_slug != nullptr && may_read_view(grant.view_slug))
+                    granted.push(grant.view_slug);
+            }
+        }
         fail(errcode_not_found, psprintf("view \"%s\" does not exist", excerpt(slug)),
-             "SELECT slug FROM list_views() shows the active views that you may read.");
+             suggestion(slug, granted, "SELECT slug FROM list_views() shows the active views that you may read."));
     }
     const Table &table = catalog.table(catalog.entity(view->entity_id)->relid);
     if (access(table).kind == CallerKind::Nobody)

@@ -194,7 +194,7 @@ class Change {
     void require_all_changed(int64 changed, int64 named) const {
         if (changed < named)
             fail(errcode_forbidden,
-                 psprintf("permission denied to %s %s: no permission matches %s", name_of(action_), table_.label(),
+                 psprintf("permission denied to %s %s: no permission matches %s", verb_of(action_), table_.label(),
                           named == 1
                               ? "the record"
                               : psprintf(INT64_FORMAT " of the " INT64_FORMAT " records", named - changed, named)),

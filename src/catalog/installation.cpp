@@ -22,13 +22,6 @@ Oid indexed_table(Oid index) {
     return table;
 }
 
-// Not by the parser's lookup, which wants USAGE on the schema.
-Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> arguments) {
-    return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-                           PointerGetDatum(buildoidvector(arguments.begin(), static_cast<int>(arguments.size()))),
-                           ObjectIdGetDatum(schema));
-}
-
 const char *text_attribute(HeapTuple function, AttrNumber attribute) {
     bool is_null = false;
     const Datum value = SysCacheGetAttr(PROCOID, function, attribute, &is_null);
@@ -36,6 +29,12 @@ const char *text_attribute(HeapTuple function, AttrNumber attribute) {
 }
 
 } // namespace
+
+Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> arguments) {
+    return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                           PointerGetDatum(buildoidvector(arguments.begin(), static_cast<int>(arguments.size()))),
+                           ObjectIdGetDatum(schema));
+}
 
 std::optional<Installation> find_installation() {
     const Oid schema = IsBinaryUpgrade ? InvalidOid : get_namespace_oid(own_name, true);

@@ -39,6 +39,9 @@ struct Installation {
 // Nothing if the extension is not installed in this database, or is still being created.
 std::optional<Installation> find_installation();
 
+// Invalid if there is none. Unlike the parser's lookup, it takes no USAGE on the schema.
+Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> arguments);
+
 // The C symbol of one of this library's functions; null for any other function.
 const char *own_symbol(Oid function);
 

@@ -12,6 +12,11 @@ inline const char *name_of(Action action) {
     return action_names[static_cast<size_t>(action)];
 }
 
+// As in: permission denied to ... entity "tickets".
+inline const char *verb_of(Action action) {
+    return action == Action::Create ? "create in" : action == Action::Delete ? "delete from" : name_of(action);
+}
+
 struct Actions {
     unsigned bits = 0;
     [[nodiscard]] bool has(Action action) const { return (bits & (1U << static_cast<unsigned>(action))) != 0; }

@@ -83,7 +83,8 @@ Term Comparison::leading_value(const Filter &test, const std::optional<Term> &ri
     } else if (type == InvalidOid && test.op <= Op::Between) {
         type = natural_type(test.right);
     }
-    Conversion conversion = {.type = type != InvalidOid ? type : TEXTOID};
+    Conversion conversion = {.type = type != InvalidOid ? type : TEXTOID,
+                             .field_type = right ? right->type : InvalidOid};
     // With the variable on the left the operator is mirrored: 2.5 < x is x > 2.5.
     if (test.op != Op::Eq && test.op < Op::In)
         conversion.rounding =
@@ -99,8 +100,9 @@ const char *Comparison::compare(Term left, Op op, const Operand &right) {
     const char *oper = comparison_operator(sql, left, strategy_of(op));
     const Oid type =
         right.kind == Kind::Variable ? variable_type(left.type) : comparison_type(right.literal, left.type);
-    return psprintf("%s %s %s", left.sql, oper,
-                    value(right, {.type = type, .rounding = rounding_for(op)}, left.subject).sql);
+    return psprintf(
+        "%s %s %s", left.sql, oper,
+        value(right, {.type = type, .rounding = rounding_for(op), .field_type = left.type}, left.subject).sql);
 }
 
 const char *Comparison::compare_terms(Term left, Op op, Term right) {
@@ -126,8 +128,10 @@ const char *Comparison::in_list(Term left, const Operand &list) {
     left = comparable(left);
     const char *oper = comparison_operator(sql, left, BTEqualStrategyNumber);
     if (list.kind == Kind::Variable)
-        return psprintf("%s %s ANY (%s)", left.sql, oper,
-                        value(list, {.type = variable_type(left.type), .is_list = true}, left.subject).sql);
+        return psprintf(
+            "%s %s ANY (%s)", left.sql, oper,
+            value(list, {.type = variable_type(left.type), .is_list = true, .field_type = left.type}, left.subject)
+                .sql);
 
     Strings alternatives;
     Vec<Json> literals;

@@ -6,7 +6,7 @@ namespace entity_views {
 namespace {
 
 const char *caret_at(const PathStep &step) {
-    return step.source.empty() ? nullptr : c_string(call_lang(caret_lines, step.source, step.offset));
+    return step.source.empty() ? nullptr : detail_from(call_lang(caret_lines, step.source, step.offset));
 }
 
 } // namespace

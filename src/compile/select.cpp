@@ -119,7 +119,7 @@ const char *Selection::paging(const QuerySpec &query, int64 limit) {
         fail(errcode_invalid,
              psprintf("limit " INT64_FORMAT " is past the limit of %d rows a page (entity_views.max_limit)",
                       *query.limit, max_limit),
-             "Ask for smaller pages.");
+             "Give a smaller \"limit\".");
     limit = query.limit.value_or(limit);
     // The limit shapes the plan, so it is part of the text; the pages of one listing share a statement.
     return psprintf("%s%s%s", limit == QuerySpec::all ? "" : psprintf(" LIMIT " INT64_FORMAT, limit),

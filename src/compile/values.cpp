@@ -142,7 +142,7 @@ struct Converter {
 
     [[nodiscard]] const char *message() const {
         return psprintf("invalid value %s for %s of type %s", excerpt(call_lang(print_json, value)), subject,
-                        format_type_be(to.result_type()));
+                        format_type_be(to.field_type != InvalidOid ? to.field_type : to.type));
     }
 
     [[noreturn]] void mismatch(const char *hint) const { fail(errcode_invalid, message(), hint); }
@@ -236,7 +236,7 @@ struct Converter {
         if (to.type == BOOLOID)
             return boolean();
         if (value.kind == Kind::Bool)
-            mismatch(nullptr);
+            mismatch("Only a boolean field takes true or false, or is a condition all by itself.");
         if (to.pattern != Conversion::Pattern::None)
             return like_pattern(value.text, to.pattern);
         if (to.type == TEXTOID || to.type == VARCHAROID || to.type == BPCHAROID)
@@ -262,7 +262,7 @@ struct Converter {
             if (value.size > max_list_values)
                 fail(errcode_invalid,
                      psprintf("the list for %s is longer than the limit of %zu values", subject, max_list_values));
-            return list({.type = to.type});
+            return list({.type = to.type, .field_type = to.field_type});
         }
         if (to.type == JSONBOID)
             return guarded([&] { return jsonb_from(value); });

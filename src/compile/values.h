@@ -16,6 +16,7 @@ struct Conversion {
     bool is_list = false;  // the value is an array of such
     Rounding rounding = Rounding::Refuse;
     Pattern pattern = Pattern::None;
+    Oid field_type = InvalidOid; // for messages, where `type` is a wider one
 
     [[nodiscard]] Oid result_type() const;
 };

@@ -41,6 +41,7 @@ const VariableUse *use_variable(const Variable &variable, const Conversion &conv
     use->conversion.is_list = conversion.is_list;
     use->conversion.rounding = conversion.rounding;
     use->conversion.pattern = conversion.pattern;
+    use->conversion.field_type = conversion.field_type;
     use->months = variable.months;
     use->days = variable.days;
     use->microseconds = variable.microseconds;

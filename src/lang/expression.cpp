@@ -181,10 +181,9 @@ class ExpressionParser {
 
     // `owner != '$currentUser'` would hold for every row.
     bool check_not_quoted_variable(std::string_view text) {
-        Variable unused;
-        if (builder_.use != FilterUse::Rule || match_variable(text, unused) != VariableMatch::Found)
+        if (builder_.use != FilterUse::Rule || !looks_like_variable(text))
             return true;
-        fail(host_, {"variable ", quoted(host_, text), " is in quotes, which makes it plain text"},
+        fail(host_, {quoted(host_, text), " looks like a variable, but quotes make it plain text"},
              R"(Drop the quotes. To compare with this very text, use {"$literal": ...} in a JSON filter.)");
         return lexer_.point_at(lexer_.token());
     }

@@ -34,11 +34,10 @@ std::string_view comparison_symbol(const Filter &test) {
 }
 
 bool fits_expression(const Operand &operand) {
-    Variable unused;
     switch (operand.kind) {
     case Operand::Kind::Literal:
         // A rule refuses a variable in quotes.
-        return !is_container(operand.literal) && match_variable(operand.literal.text, unused) != VariableMatch::Found;
+        return !is_container(operand.literal) && !looks_like_variable(operand.literal.text);
     case Operand::Kind::Variable:
         // A claim's key could hold a character that ends a token, such as a no-break space.
         return is_ascii(operand.variable.text);

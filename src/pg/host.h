@@ -8,12 +8,17 @@ namespace entity_views {
 
 Host server_host();
 
+// A client prints "DETAIL:" before the first line only, which would shift it against the caret under it.
+inline const char *detail_from(std::string_view lines) {
+    return lines.ends_with('^') ? psprintf("It is here:\n%s", c_string(lines)) : c_string(lines);
+}
+
 // Calls a function of src/lang with a host, and raises the mistake that it reports.
 template <typename Function, typename... Arguments> auto call_lang(Function function, const Arguments &...arguments) {
     Host host = server_host();
     auto result = function(host, arguments...);
     if (!host.error.message.empty())
-        fail(errcode_invalid, c_string(host.error.message), c_string(host.error.hint), c_string(host.error.detail));
+        fail(errcode_invalid, c_string(host.error.message), c_string(host.error.hint), detail_from(host.error.detail));
     return result;
 }
 

@@ -103,7 +103,10 @@ bool enforce_below(Enforcement &statement, Node *node, const Origin &origin) {
     if (const FuncExpr *call = node_if(FuncExpr, node))
         statement.calls_api |=
             own_symbol(call->funcid) != nullptr && call->funcid != statement.judge.catalog.installation.tripwire;
-    return any_child(node, [&](Node *child) { return enforce_below(statement, child, origin); });
+    Origin inside = origin;
+    if (const SubLink *link = node_if(SubLink, node); link != nullptr && link->subLinkType <= ANY_SUBLINK)
+        inside.unordered = castNode(Query, link->subselect);
+    return any_child(node, [&](Node *child) { return enforce_below(statement, child, inside); });
 }
 
 } // namespace
@@ -145,7 +148,8 @@ void enforce(Enforcement &statement, Query *query, const Origin &origin) {
             add_skipped_policies(target);
     }
     any_child(as_node(query), [&](Node *child) { return enforce_below(statement, child, origin); });
-    expand_view_calls(statement, query);
+    expand_view_calls(statement, query,
+                      query == origin.unordered && query->limitCount == nullptr && query->limitOffset == nullptr);
 
     // The relation that is written goes last: its masks put copies in place of the nodes that the others look at.
     for (const bool is_written : {false, true}) {

@@ -9,7 +9,8 @@ namespace entity_views {
 struct Origin {
     const Rule *view = nullptr;
     Request::Returning returning = Request::Returning::Checked;
-    bool is_point_lookup = false; // the query around it picks one record of the view
+    bool is_point_lookup = false;     // the query around it picks one record of the view
+    const Query *unordered = nullptr; // the subquery of the nearest IN or EXISTS
 };
 
 void enforce(Enforcement &statement, Query *query, const Origin &origin);

@@ -30,10 +30,10 @@ const Const *known_value(Node *argument) {
 
 // A sorted subquery is planned by itself, so a join cannot reach its indexes. The order is of no use to a query that
 // joins it or sorts it again, unless an aggregate or a window could observe it.
-void drop_unobserved_order(const Query *outer, Query *subquery) {
+void drop_unobserved_order(const Query *outer, Query *subquery, bool is_unordered) {
     const List *from = outer->jointree->fromlist;
-    const bool reorders =
-        outer->sortClause != NIL || list_length(from) > 1 || (from != NIL && IsA(linitial(from), JoinExpr));
+    const bool reorders = is_unordered || outer->sortClause != NIL || list_length(from) > 1 ||
+                          (from != NIL && IsA(linitial(from), JoinExpr));
     if (!reorders || outer->hasAggs || outer->hasWindowFuncs || outer->hasDistinctOn ||
         subquery->limitCount != nullptr || subquery->limitOffset != nullptr)
         return;
@@ -46,7 +46,7 @@ void drop_unobserved_order(const Query *outer, Query *subquery) {
     subquery->targetList = outputs;
 }
 
-void expand_view_call(Enforcement &statement, Query *query, int index, bool is_typed) {
+void expand_view_call(Enforcement &statement, Query *query, int index, bool is_typed, bool is_unordered) {
     RangeTblEntry *rte = rt_fetch(index, query->rtable);
     const FuncExpr *call = lone_call(simplified(statement, query, rte));
     if (call == nullptr || !may_execute(call->funcid) ||
@@ -71,7 +71,7 @@ void expand_view_call(Enforcement &statement, Query *query, int index, bool is_t
     statement.parameters.adopt(as_node(subquery), variables);
     subquery = linitial_node(Query, QueryRewrite(subquery));
     if (is_typed)
-        drop_unobserved_order(query, subquery);
+        drop_unobserved_order(query, subquery, is_unordered);
     enforce(statement, subquery,
             {.view = source.view, .is_point_lookup = is_typed && picks_one_row(query, index, *source.table)});
     judge.judges_real_caller = judged_real_caller;
@@ -107,12 +107,12 @@ void inline_sql_functions(Enforcement &statement, Query *query) {
     }
 }
 
-void expand_view_calls(Enforcement &statement, Query *query) {
+void expand_view_calls(Enforcement &statement, Query *query, bool is_unordered) {
     for (int index = 1; index <= list_length(query->rtable); index++) {
         const FuncExpr *call = lone_call(rt_fetch(index, query->rtable));
         const char *symbol = call != nullptr ? own_symbol(call->funcid) : nullptr;
         if (same(symbol, "ev_view_rows") || same(symbol, "ev_view_records"))
-            expand_view_call(statement, query, index, same(symbol, "ev_view_rows"));
+            expand_view_call(statement, query, index, same(symbol, "ev_view_rows"), is_unordered);
     }
 }
 

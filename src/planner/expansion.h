@@ -12,6 +12,7 @@ bool is_inlinable(Oid function);
 void inline_sql_functions(Enforcement &statement, Query *query);
 
 // view_records and view_rows with constant arguments. The subqueries come with their rules applied.
-void expand_view_calls(Enforcement &statement, Query *query);
+// `is_unordered` says that nothing looks at the order of the query's rows.
+void expand_view_calls(Enforcement &statement, Query *query, bool is_unordered);
 
 } // namespace entity_views

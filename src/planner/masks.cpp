@@ -73,7 +73,12 @@ Node *masked_row(const Target &target, Oid row_type) {
         const Column *column = column_at(target.table, number);
         row->args = lappend(row->args, column != nullptr ? masked_value(target, *column) : placeholder());
     }
-    return as_node(row);
+    // OLD and NEW can be no row at all. And a bare ROW() is taken apart for IS NOT NULL, dropped columns included.
+    NullTest *exists = makeNode(NullTest);
+    exists->arg = as_expr(makeVar(target.index, TableOidAttributeNumber, OIDOID, -1, InvalidOid, 0));
+    exists->nulltesttype = IS_NOT_NULL;
+    exists->location = -1;
+    return make_case(as_node(exists), as_node(row), as_node(makeNullConst(row_type, -1, InvalidOid)));
 }
 
 // Whether a reference, which may be to the whole row, shows a column that needs a mask.
@@ -138,18 +143,8 @@ struct ResultMasker {
     bool reads = false;
 
     Node *replacement(const Var &var, int depth) {
-        Node *value = nullptr;
-        if (var.varattno != 0) {
-            value = masked_value(target, *column_at(target.table, var.varattno));
-        } else {
-            // OLD and NEW can be no row at all.
-            NullTest *exists = makeNode(NullTest);
-            exists->arg = as_expr(makeVar(target.index, TableOidAttributeNumber, OIDOID, -1, InvalidOid, 0));
-            exists->nulltesttype = IS_NOT_NULL;
-            exists->location = -1;
-            value = make_case(as_node(exists), masked_row(target, var.vartype),
-                              as_node(makeNullConst(var.vartype, -1, InvalidOid)));
-        }
+        Node *value = var.varattno == 0 ? masked_row(target, var.vartype)
+                                        : masked_value(target, *column_at(target.table, var.varattno));
 #if PG_VERSION_NUM >= 180000
         every_node(value, [&](Node *node, int level) {
             if (Var *inner = var_of(node, target.index, level))

@@ -273,7 +273,7 @@ class WriteGuard {
     }
 
     [[nodiscard]] const char *denial(Action action, const char *reason) const {
-        return psprintf("permission denied to %s %s: %s", name_of(action), label_, reason);
+        return psprintf("permission denied to %s %s: %s", verb_of(action), label_, reason);
     }
     static const char *unlisted_reason(const Rule &rule, const char *column) {
         return psprintf("permission \"%s\" does not list field \"%s\"", rule.name, column);
