@@ -18,7 +18,7 @@ SELECT * FROM matching($$$user.plan == 'pro'$$, $$$user.plan == 'free'$$, 'prior
 SELECT * FROM matching('created_at < $NOW(+100 years)', 'created_at < $now(-100 years)');
 SELECT * FROM matching('id == $user.absent', 'id != $user.absent', 'not id == $user.absent', 'id not in $user.absent',
                        'not id in $user.blank', 'id != $user.blank', 'id == $user.absent or id == 1');
-SELECT * FROM matching('created_at > $currentUser', 'title == $user.ids', 'title == $user.desk');
+SELECT * FROM matching('id == $currentUser', 'id == $user.ids', 'id == $user.desk');
 
 RESET entity_views.user_id;
 RESET entity_views.tenant_id;

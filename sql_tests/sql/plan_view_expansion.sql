@@ -35,3 +35,4 @@ SET entity_views.user_id = 'frank';
 SET entity_views.roles = 'visitor';
 SELECT scans($$SELECT * FROM view_rows(NULL::tickets, 'sorted') WHERE id = 5$$);
 SELECT scans($$SELECT * FROM labels JOIN view_rows(NULL::tickets, 'sorted') t ON t.id = ticket_id$$);
+SELECT scans($$SELECT * FROM labels WHERE ticket_id IN (SELECT id FROM view_rows(NULL::tickets, 'sorted'))$$);

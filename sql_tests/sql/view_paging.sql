@@ -24,6 +24,6 @@ EXECUTE four;
 SET entity_views.max_limit = 3;
 EXECUTE four;
 SET ROLE regress_app;
-SELECT * FROM paged('{"limit": 3}', '{"limit": 4}', '{"limit": -1}', '{"page": 2, "limit": 3}');
+SELECT * FROM paged('{"limit": 3}', '{"limit": 4}', '{"limit": -1}', '{"page": 2}', '{"page": 2, "limit": 3}');
 SELECT answer($$SELECT count(*) FROM view_records('my-tickets')$$);
 SELECT count(*) FROM tickets;

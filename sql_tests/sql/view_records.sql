@@ -30,6 +30,7 @@ SELECT view_ids('my-tickets');
 SELECT view_ids('absent');
 
 SET entity_views.user_id = 'alice';
+SELECT view_ids('my-tikets');
 -- No suggestion names a view that the caller may not read.
 SELECT view_ids('open-tikets');
 SELECT view_ids(NULL);
