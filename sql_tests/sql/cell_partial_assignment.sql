@@ -1,0 +1,19 @@
+\i sql_tests/prelude.sql
+\i sql_tests/access_helpers.sql
+CREATE TYPE pair AS (x int, y int);
+CREATE TABLE t (id int PRIMARY KEY, shown text, a int[], p pair, doc jsonb, pairs pair[]);
+INSERT INTO t SELECT i, NULL, '{1,2,3}', (1, 2)::pair, '{"k": 1}', '{"(1,2)"}' FROM generate_series(1, 4) i;
+CALL protect('t');
+CALL allow('r', 'see', 'read', 't', columns => 'shown');
+CALL allow('r', 'edit', 'update create', 't');
+CALL become('alice', 'r');
+
+-- Assigning a part of a masked value keeps the other parts.
+UPDATE t SET a[1] = 9, a[3] = 8, p.x = 9, doc['n'] = '9', pairs[1].y = 9 WHERE id = 1 RETURNING *;
+INSERT INTO t (id) VALUES (2) ON CONFLICT (id) DO UPDATE SET a[2] = 9;
+MERGE INTO t USING (VALUES (3)) v (n) ON id = n WHEN MATCHED THEN UPDATE SET p.y = 9;
+
+-- What the caller writes in the subscript or on the right is masked.
+UPDATE t SET a[coalesce(a[2], 1)] = a[3], p.x = (p).y, shown = concat(a[1], (p).x, doc['k']) WHERE id = 4;
+CALL become_operator();
+SELECT * FROM t ORDER BY id;
