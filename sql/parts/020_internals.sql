@@ -60,7 +60,7 @@ DECLARE
 BEGIN
     FOREACH cached IN ARRAY '{entity,relation_name,role,role_grant,assignment,permission,view,binding}'::name[] LOOP
         -- Row triggers, so that a statement that changes nothing costs nobody their plans.
-        EXECUTE format('CREATE TRIGGER invalidate AFTER INSERT OR UPDATE OR DELETE ON entity_views.%1$I
+        EXECUTE pg_catalog.format('CREATE TRIGGER invalidate AFTER INSERT OR UPDATE OR DELETE ON entity_views.%1$I
                             FOR EACH ROW EXECUTE FUNCTION entity_views.invalidate();
                         CREATE TRIGGER invalidate_all AFTER TRUNCATE ON entity_views.%1$I
                             EXECUTE FUNCTION entity_views.invalidate();

@@ -53,7 +53,8 @@ BEGIN
            min(p.polname) FILTER (WHERE p.polname IN ('entity_views', 'entity_views_base'))
     INTO permissive, namesake
     FROM pg_policy p WHERE p.polrelid = member AND NOT entity_views.is_own_policy(p);
-    IF permissive IS NOT NULL THEN
+    -- On a table that is protected already, such a policy never had any effect to lose.
+    IF permissive IS NOT NULL AND NOT EXISTS (SELECT FROM entity_views.protected_table t WHERE t.relid = member) THEN
         RAISE USING ERRCODE = error_code,
             MESSAGE = format('table %s cannot be protected and have permissive policies: %s',
                              member, entity_views.listed(permissive)),

@@ -17,6 +17,7 @@ CREATE FUNCTION entity_views.store_entity(
     me entity_views.manager, wanted entity_views.entity, relations entity_views.relation_name[])
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
+    before constant jsonb := entity_views.entity_definition(wanted.id);
     stored bigint;
 BEGIN
     INSERT INTO entity_views.entity AS e (
@@ -34,6 +35,7 @@ BEGIN
         INSERT INTO entity_views.relation_name (entity_id, name, key_table, key_columns)
         SELECT stored, r.name, r.key_table, r.key_columns FROM unnest(relations) r;
     END IF;
+    PERFORM entity_views.record_change('entity', before, entity_views.entity_definition(stored));
     RETURN stored;
 EXCEPTION WHEN unique_violation THEN
     RAISE unique_violation USING
@@ -49,11 +51,14 @@ BEGIN
     PERFORM entity_views.require_current(format(
         'SELECT FROM entity_views.view WHERE entity_id = %1$s
          UNION ALL SELECT FROM entity_views.permission WHERE entity_id = %1$s
-         UNION ALL SELECT FROM entity_views.role_grant WHERE entity_id = %1$s', doomed));
+         UNION ALL SELECT FROM entity_views.role_grant WHERE entity_id = %1$s
+         UNION ALL SELECT FROM entity_views.saved_view WHERE entity_id = %1$s', doomed));
+    PERFORM entity_views.remove_saved_view(s, NULL) FROM entity_views.saved_view s WHERE s.entity_id = doomed;
     PERFORM entity_views.remove_permission(p.id)
     FROM entity_views.permission p WHERE p.entity_id = doomed ORDER BY p.id;
     PERFORM entity_views.remove_view(v.id) FROM entity_views.view v WHERE v.entity_id = doomed ORDER BY v.id;
     PERFORM entity_views.remove_grant(g) FROM entity_views.role_grant g WHERE g.entity_id = doomed ORDER BY g.role_id;
+    PERFORM entity_views.record_change('entity', entity_views.entity_definition(doomed), NULL);
     DELETE FROM entity_views.relation_name r WHERE r.entity_id = doomed;
     DELETE FROM entity_views.entity e WHERE e.id = doomed;
 END

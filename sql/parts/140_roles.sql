@@ -21,6 +21,7 @@ CREATE FUNCTION entity_views.store_role(
     me entity_views.manager, wanted entity_views.role, grants entity_views.role_grant[])
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
+    before constant jsonb := entity_views.role_definition(wanted.id);
     stored bigint := wanted.id;
 BEGIN
     IF stored IS NULL THEN
@@ -45,6 +46,7 @@ BEGIN
         INSERT INTO entity_views.role_grant (role_id, entity_id, view_slug, actions, reach)
         SELECT stored, g.entity_id, g.view_slug, g.actions, g.reach FROM unnest(grants) g;
     END IF;
+    PERFORM entity_views.record_change('role', before, entity_views.role_definition(stored));
     RETURN stored;
 END
 $$;
@@ -52,10 +54,13 @@ $$;
 -- Takes a grant off its role, because what it names is going.
 CREATE FUNCTION entity_views.remove_grant(doomed entity_views.role_grant) RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    before constant jsonb := entity_views.role_definition(doomed.role_id);
 BEGIN
     DELETE FROM entity_views.role_grant g
     WHERE g.role_id = doomed.role_id
       AND (g.entity_id, g.view_slug) IS NOT DISTINCT FROM (doomed.entity_id, doomed.view_slug);
+    PERFORM entity_views.record_change('role', before, entity_views.role_definition(doomed.role_id));
 END
 $$;
 
@@ -68,6 +73,7 @@ BEGIN
          UNION ALL SELECT FROM entity_views.assignment WHERE role_id = %1$s', doomed));
     PERFORM entity_views.remove_permission(p.id) FROM entity_views.permission p WHERE p.role_id = doomed ORDER BY p.id;
     PERFORM entity_views.remove_assignment(a) FROM entity_views.assignment a WHERE a.role_id = doomed;
+    PERFORM entity_views.record_change('role', entity_views.role_definition(doomed), NULL);
     DELETE FROM entity_views.role_grant g WHERE g.role_id = doomed;
     DELETE FROM entity_views.role r WHERE r.id = doomed;
 END

@@ -20,7 +20,10 @@ BEGIN
     LOOP
         INSERT INTO entity_views.assignment (user_id, tenant_id, role_id, created_at, created_by)
         VALUES (holder, me.tenant_id, granted, now(), me.author) ON CONFLICT DO NOTHING RETURNING * INTO stored;
-        EXIT WHEN FOUND;
+        IF FOUND THEN
+            PERFORM entity_views.record_change('assignment', NULL, entity_views.assignment_definition(stored));
+            EXIT;
+        END IF;
         SELECT * INTO stored FROM entity_views.assignment a
         WHERE a.user_id = holder AND a.tenant_id = me.tenant_id AND a.role_id = granted;
         EXIT WHEN FOUND;
@@ -34,6 +37,9 @@ CREATE FUNCTION entity_views.remove_assignment(doomed entity_views.assignment) R
 BEGIN
     DELETE FROM entity_views.assignment a
     WHERE a.user_id = doomed.user_id AND a.tenant_id = doomed.tenant_id AND a.role_id = doomed.role_id;
+    IF FOUND THEN
+        PERFORM entity_views.record_change('assignment', entity_views.assignment_definition(doomed), NULL);
+    END IF;
 END
 $$;
 

@@ -20,6 +20,8 @@ $$;
 CREATE FUNCTION entity_views.store_permission(me entity_views.manager, wanted entity_views.permission, tbl regclass)
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
+    before constant jsonb := (SELECT entity_views.permission_definition(p.id) FROM entity_views.permission p
+                              WHERE p.role_id = wanted.role_id AND p.name = wanted.name);
     stored bigint;
 BEGIN
     INSERT INTO entity_views.permission (
@@ -34,6 +36,7 @@ BEGIN
     RETURNING id INTO stored;
     PERFORM entity_views.rebind(stored, tbl, 'filter', wanted.filter, me.reach);
     PERFORM entity_views.rebind(stored, tbl, 'check', wanted.check_filter, me.reach);
+    PERFORM entity_views.record_change('permission', before, entity_views.permission_definition(stored));
     RETURN stored;
 END
 $$;
@@ -41,6 +44,7 @@ $$;
 CREATE FUNCTION entity_views.remove_permission(doomed bigint) RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
+    PERFORM entity_views.record_change('permission', entity_views.permission_definition(doomed), NULL);
     DELETE FROM entity_views.permission p WHERE p.id = doomed;
     DELETE FROM entity_views.binding b WHERE b.rule_id = doomed;
 END

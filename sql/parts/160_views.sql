@@ -18,6 +18,7 @@ $$;
 CREATE FUNCTION entity_views.store_view(me entity_views.manager, wanted entity_views.view, tbl regclass, parts text[])
     RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
+    before constant jsonb := entity_views.view_definition(wanted.id);
     stored bigint := wanted.id;
 BEGIN
     IF stored IS NULL THEN
@@ -54,6 +55,7 @@ BEGIN
                              wanted.slug),
             HINT = 'Replace its "filterDsl" and "sort" too, or ask an operator.';
     END IF;
+    PERFORM entity_views.record_change('view', before, entity_views.view_definition(stored));
     RETURN stored;
 END
 $$;
@@ -65,6 +67,7 @@ CREATE FUNCTION entity_views.remove_view(doomed bigint) RETURNS void
 DECLARE
     gone entity_views.view;
 BEGIN
+    PERFORM entity_views.record_change('view', entity_views.view_definition(doomed), NULL);
     DELETE FROM entity_views.view v WHERE v.id = doomed RETURNING * INTO gone;
     DELETE FROM entity_views.binding b WHERE b.rule_id = doomed;
     IF gone.tenant_id <> '' THEN

@@ -33,11 +33,15 @@ DECLARE
     tbl regclass;
 BEGIN
     IF TG_TAG = 'CREATE POLICY' THEN
-        PERFORM entity_views.check_policies(p.polrelid, '2BP01')
-        FROM pg_event_trigger_ddl_commands() c
-        JOIN pg_policy p ON c.classid = 'pg_policy'::regclass AND p.oid = c.objid
-        JOIN entity_views.protected_table t ON t.relid = p.polrelid
-        WHERE p.polpermissive AND NOT entity_views.is_own_policy(p);
+        FOR tbl IN
+            SELECT p.polrelid FROM pg_event_trigger_ddl_commands() c
+            JOIN pg_policy p ON c.classid = 'pg_policy'::regclass AND p.oid = c.objid
+            JOIN entity_views.protected_table t ON t.relid = p.polrelid
+            WHERE p.polpermissive AND NOT entity_views.is_own_policy(p)
+        LOOP
+            RAISE WARNING 'a permissive policy has no effect on the protected table %', tbl
+                USING HINT = 'Write it as a permission, or make it AS RESTRICTIVE.';
+        END LOOP;
         RETURN;
     END IF;
     FOREACH tbl IN ARRAY ARRAY(SELECT unnest(entity_views.reparented_tables(c.command))

@@ -46,6 +46,7 @@ ALTER POLICY entity_views ON "Other Place".notes RENAME TO positive;
 ALTER TABLE "Other Place".notes ENABLE ROW LEVEL SECURITY;
 SELECT register_entity('"Other Place".notes', '{"slug": "other"}') ->> 'table';
 SELECT try('CREATE POLICY wide ON notes USING (true)');
+DROP POLICY wide ON notes;
 SELECT try('CREATE POLICY narrow ON notes AS RESTRICTIVE USING (id > 0)');
 
 -- Registering again repairs.

@@ -44,6 +44,7 @@ SELECT try(statement) FROM unnest(ARRAY[
     'ALTER TABLE archive ATTACH PARTITION log DEFAULT', 'ALTER TABLE animal INHERIT pet', 'ALTER TABLE dog INHERIT pet',
     'CREATE TABLE stray () INHERITS (pet, animal)', 'ALTER TABLE log ATTACH PARTITION log_5 FOR VALUES IN (5)',
     'CREATE POLICY everyone ON log_1 USING (true)', 'CREATE TEMP TABLE ghost () INHERITS (animal)']) statement;
+DROP POLICY everyone ON log_1;
 DROP TABLE archive, log_5, pet, zoo.unrelated;
 
 -- A detached partition stays locked until it is registered or released.
