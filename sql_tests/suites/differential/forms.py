@@ -35,7 +35,8 @@ def has_expression(tree, behind=None):
             tree.inner, "many" if tree.relation.to_many else behind or "one"
         )
     if isinstance(tree, Test):
-        if (tree.date_part and behind) or (behind == "many" and not _is_plain(tree)):
+        has_no_path = tree.date_part or isinstance(tree.subject, Variable)
+        if (behind and has_no_path) or (behind == "many" and not _is_plain(tree)):
             return False
         return tree.operator in (*SYMBOLS, "in", "nin", "null", "nnull")
     # Two dotted paths into a to-many relation need not mean the same child.

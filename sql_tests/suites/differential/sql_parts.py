@@ -131,9 +131,9 @@ class SqlParts:
         alias = rng.choice(aliases)
         shape = weighted(rng, {"column": 10, "row": 2, "case": 1, "subquery": 1, "window": 0.5})
         if shape == "row":
-            return rng.choice(["to_jsonb({})", "{}::text", "({} IS NOT NULL)", "row_to_json({})::text"]).format(
-                alias.name
-            )
+            # PostgreSQL itself takes a dropped column for a NULL field in the row of an inlined function.
+            null_test = "({} IS NULL)" if "_inlined" in alias.source else "({} IS NOT NULL)"
+            return rng.choice(["to_jsonb({})", "{}::text", "row_to_json({})::text", null_test]).format(alias.name)
         if shape == "case":
             return f"CASE WHEN {self._test(aliases)} THEN {sql} END"
         if shape == "subquery":

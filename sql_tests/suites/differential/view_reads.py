@@ -1,16 +1,20 @@
 """Random reads of view_rows and view_records within plain SQL."""
 
 from . import values
+from .access import Refused, Undefined
+from .answers import Answer
+from .queries import Query
 from .sql_parts import Alias, SqlParts
 from .statement import Outcome, Statement, json_rows, unordered
-from .values import chance, literal
+from .values import chance, literal, quote
 from .writes import by_content
 
 
 def _slug(parts, view):
-    """A constant is expanded in place; a parameter or a subquery need not be."""
-    slug = parts.value(values.TEXT, (view.slug,))
-    return f"(SELECT {slug})" if chance(parts.rng, 0.15) else slug
+    """A literal is expanded in place; a parameter or a subquery need not be."""
+    if chance(parts.rng, 0.7):
+        return quote(view.slug)
+    return parts.rng.choice(["{}", "(SELECT {})"]).format(parts.value(values.TEXT, (view.slug,)))
 
 
 def _rows_sql(view, rows):
@@ -35,10 +39,18 @@ def view_rows(world):
         sources += f" {rng.choice(['JOIN', 'LEFT JOIN', 'RIGHT JOIN'])} {other} ON {condition}"
     outputs = "*" if chance(rng, 0.4) else ", ".join(parts.outputs(aliases))
     template = f"SELECT {outputs} FROM {sources}{parts.where(aliases, 0.4)}"
-    call = f"view_rows(NULL::app.{view.table.name}, {_slug(parts, view)})"
+    slug = _slug(parts, view)
+    call = f"view_rows(NULL::app.{view.table.name}, {slug})"
 
     def expect(oracle):
-        rows = oracle.rows(template.replace("THE_VIEW", _rows_sql(view, oracle.access.view_rows(view))))
+        try:
+            visible = oracle.access.view_rows(view)
+        except Refused:
+            if slug != quote(view.slug) and not template.endswith(str(alias)):
+                # A call that is not expanded refuses only if the plan gets as far as running it.
+                raise Undefined from None
+            raise
+        rows = oracle.rows(template.replace("THE_VIEW", _rows_sql(view, visible)))
         oracle.note_read(view.table)
         return Outcome(unordered(rows), has_effect=bool(rows))
 
@@ -50,9 +62,8 @@ def view_records(world):
     view = world.rng.choice(world.views)
 
     def expect(oracle):
-        shown = view.fields or view.table.columns
-        rows = [{name: row[name] for name in shown} for row in oracle.access.view_rows(view)]
-        oracle.note_read(view.table)
+        answer = Answer(oracle, view.table, Query(), view)
+        rows = list(map(answer.record, answer.matches))
         return Outcome(by_content(rows), has_effect=bool(rows))
 
     template = f"SELECT record FROM view_records({_slug(parts, view)})"

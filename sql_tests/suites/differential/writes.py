@@ -210,7 +210,7 @@ def upsert(world):
         rest = f"FROM {write.target} JOIN ({source}) excluded ({_names_sql(rows[0])}) USING {conflict}"
         readable = write.candidates(oracle, assigned, rest, extra=condition)
         for key in proposals(changes):
-            if key not in readable:
+            if key not in readable or not changes.reaches("update", key):
                 changes.faults.add(DENIED)
             elif readable[key][1]:
                 changes.update(key, readable[key][0])
