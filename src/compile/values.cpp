@@ -178,8 +178,12 @@ struct Converter {
         const Datum whole =
             DirectFunctionCall1(to.rounding == Conversion::Rounding::Up ? numeric_ceil : numeric_floor, number);
         if (to.rounding == Conversion::Rounding::Refuse &&
-            !DatumGetBool(DirectFunctionCall2(numeric_eq, whole, number)))
+            !DatumGetBool(DirectFunctionCall2(numeric_eq, whole, number))) {
+            // A fraction equals no integer, and neither does this value in a narrower column.
+            if (to.type == INT8OID && (to.field_type == INT2OID || to.field_type == INT4OID))
+                return Int64GetDatum(PG_INT64_MAX);
             mismatch("Write a whole number.");
+        }
         const PGFunction cast = to.type == INT8OID ? numeric_int8 : to.type == INT4OID ? numeric_int4 : numeric_int2;
         return guarded([&] { return DirectFunctionCall1(cast, whole); });
     }
@@ -319,7 +323,7 @@ Datum moment_as(Timestamp moment, Oid type, const char *subject) {
     if (type == TIMEOID)
         return DirectFunctionCall1(timestamp_time, TimestampGetDatum(moment));
     if (!is_moment_type(type))
-        fail(errcode_invalid, psprintf("$NOW is not a valid value for %s of type %s", subject, format_type_be(type)));
+        fail(errcode_invalid, psprintf("%s is neither a date nor a time", subject));
     return TimestampGetDatum(moment);
 }
 

@@ -20,14 +20,16 @@ bool is_default(const Target &target, const Column &column, Node *value) {
     return IsA(bare, Const) && castNode(Const, bare)->constisnull;
 }
 
-// The cells that a column takes its values from, if this is an INSERT of several VALUES rows.
-Vec<Node **> values_cells(const Target &target, Node *value) {
+// The expressions that a column takes its values from: one for each row of a VALUES list, else its own.
+Vec<Node **> cells_of(const Target &target, TargetEntry *entry) {
     Vec<Node **> cells;
-    const Var *var = node_if(Var, value);
+    const Var *var = node_if(Var, entry->expr);
     const RangeTblEntry *source =
         var != nullptr && var->varattno > 0 ? rt_fetch(var->varno, target.query->rtable) : nullptr;
     for (List *row : each<List>(source != nullptr && source->rtekind == RTE_VALUES ? source->values_lists : NIL))
         cells.push(&each<Node>(row)[var->varattno - 1]);
+    if (cells.empty())
+        cells.push(reinterpret_cast<Node **>(&entry->expr));
     return cells;
 }
 
@@ -47,10 +49,7 @@ List *fill(const Target &target, List *assignments, const char *name, const Vari
         if (entry->resjunk || entry->resno > column->number)
             break;
         if (entry->resno == column->number) {
-            Vec<Node **> cells = values_cells(target, as_node(entry->expr));
-            if (cells.empty())
-                cells.push(reinterpret_cast<Node **>(&entry->expr));
-            for (Node **cell : cells) {
+            for (Node **cell : cells_of(target, entry)) {
                 if (is_default(target, *column, *cell))
                     *cell = callers_value(target, *column, variable);
             }
@@ -67,10 +66,12 @@ List *fill(const Target &target, List *assignments, const char *name, const Vari
 
 Strings assigned_columns(const Target &target, CmdType command, List *assignments) {
     Strings names;
-    for (const TargetEntry *entry : each<TargetEntry>(assignments)) {
+    for (TargetEntry *entry : each<TargetEntry>(assignments)) {
         const Column *column = target.table.columns.find([&](const Column &c) { return c.number == entry->resno; });
-        if (!entry->resjunk && column != nullptr &&
-            (command != CMD_INSERT || !is_default(target, *column, as_node(entry->expr))))
+        if (entry->resjunk || column == nullptr)
+            continue;
+        const auto is_given = [&](Node **cell) { return !is_default(target, *column, *cell); };
+        if (command != CMD_INSERT || cells_of(target, entry).any(is_given))
             names.push(column->name);
     }
     return names;

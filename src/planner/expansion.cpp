@@ -46,6 +46,14 @@ void drop_unobserved_order(const Query *outer, Query *subquery, bool is_unordere
     subquery->targetList = outputs;
 }
 
+bool uses_whole_row(Query *query, int index) {
+    const auto is_whole_row = [&](Node *node, int depth) {
+        const Var *var = var_of(node, index, depth);
+        return var != nullptr && var->varattno == 0;
+    };
+    return any_node(as_node(query), is_whole_row, -1);
+}
+
 void expand_view_call(Enforcement &statement, Query *query, int index, bool is_typed, bool is_unordered) {
     RangeTblEntry *rte = rt_fetch(index, query->rtable);
     const FuncExpr *call = lone_call(simplified(statement, query, rte));
@@ -62,6 +70,12 @@ void expand_view_call(Enforcement &statement, Query *query, int index, bool is_t
     const bool judged_real_caller = judge.judges_real_caller;
     judge.judges_real_caller = true;
     const Source source = judge.open_view(TextDatumGetCString(slug->constvalue));
+    // PostgreSQL would rebuild such a row with NULLs for the dropped columns, and then find that it IS NOT NULL
+    // nowhere.
+    if (is_typed && source.table->columns.size() < source.table->column_slots && uses_whole_row(query, index)) {
+        judge.judges_real_caller = judged_real_caller;
+        return;
+    }
     Sql sql;
     const Jsonb *json = DatumGetJsonbP(options->constvalue);
     const char *text = is_typed ? view_rows_sql(sql, judge, source, json, call->funcresulttype)
