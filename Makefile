@@ -2,7 +2,7 @@
 # install what they need and so must work before pg_config exists.
 
 ROOT := $(patsubst %/,%,$(dir $(firstword $(MAKEFILE_LIST))))
-COMMANDS := test demo lint format
+COMMANDS := test demo lint format fuzz limits valgrind packages
 
 ifneq ($(filter $(COMMANDS),$(MAKECMDGOALS)),)
 
@@ -12,9 +12,9 @@ endif
 
 .NOTPARALLEL:
 .PHONY: $(COMMANDS)
-test:
-	@$(ROOT)/scripts/test $(ONLY)
-demo lint format:
+test fuzz valgrind:
+	@$(ROOT)/scripts/$@ $(ONLY)
+demo lint format limits packages:
 	@$(ROOT)/scripts/$@
 
 else
