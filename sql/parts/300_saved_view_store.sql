@@ -145,6 +145,16 @@ BEGIN
 END
 $$;
 
+-- The saved view that `chooser` stars, or with '' the tenant's default. Always by the whole key, so that no plan
+-- reads the stars of a tenant's other users.
+CREATE FUNCTION entity_views.chosen_saved_view(entity bigint, tenant text, chooser text) RETURNS uuid
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN (SELECT c.saved_view_id FROM entity_views.saved_view_choice c
+            WHERE c.entity_id = entity AND c.tenant_id = tenant AND c.user_id = chooser);
+END
+$$;
+
 -- The object as `viewer` gets it; only "isPersonalDefault" depends on who that is.
 CREATE FUNCTION entity_views.saved_view_definition(saved entity_views.saved_view, viewer text) RETURNS jsonb
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
@@ -156,14 +166,12 @@ BEGIN
                    'state', saved.state, 'visibility', saved.visibility, 'ownerId', saved.owner_id,
                    'sharedWith', CASE saved.visibility WHEN 'Shared' THEN
                        jsonb_build_object('users', saved.shared_users, 'roles', saved.shared_roles) END,
-                   'isPersonalDefault', coalesce(viewer = ANY (chosen.users), false),
-                   'isDefault', '' = ANY (chosen.users), 'isPinned', saved.is_pinned, 'sortOrder', saved.sort_order)
+                   'isPersonalDefault',
+                       saved.id IS NOT DISTINCT FROM entity_views.chosen_saved_view(e.id, saved.tenant_id, viewer),
+                   'isDefault', saved.id IS NOT DISTINCT FROM entity_views.chosen_saved_view(e.id, saved.tenant_id, ''),
+                   'isPinned', saved.is_pinned, 'sortOrder', saved.sort_order)
                || entity_views.authorship(saved.created_at, saved.created_by, saved.modified_at, saved.modified_by)
-        FROM entity_views.entity e,
-             LATERAL (SELECT ARRAY(SELECT c.user_id FROM entity_views.saved_view_choice c
-                                   WHERE c.entity_id = saved.entity_id AND c.tenant_id = saved.tenant_id
-                                     AND c.user_id IN ('', viewer) AND c.saved_view_id = saved.id)) chosen (users)
-        WHERE e.id = saved.entity_id);
+        FROM entity_views.entity e WHERE e.id = saved.entity_id);
 END
 $$;
 
@@ -200,9 +208,16 @@ $$;
 CREATE FUNCTION entity_views.remove_saved_view(saved entity_views.saved_view, viewer text) RETURNS jsonb
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    before constant jsonb := entity_views.saved_view_definition(saved, viewer);
+    before jsonb;
 BEGIN
-    DELETE FROM entity_views.saved_view s WHERE s.id = saved.id;
+    -- Removing an entity does not lock its saved views first, so this one may have changed or gone.
+    DELETE FROM entity_views.saved_view s WHERE s.id = saved.id RETURNING s.* INTO saved;
+    IF NOT FOUND THEN
+        RETURN NULL;
+    END IF;
+    before := entity_views.saved_view_definition(saved, viewer);
+    PERFORM entity_views.require_current(format(
+        'SELECT FROM entity_views.saved_view_choice WHERE saved_view_id = %L', saved.id));
     DELETE FROM entity_views.saved_view_choice c WHERE c.saved_view_id = saved.id;
     PERFORM entity_views.record_saved_view(saved.tenant_id, before, NULL);
     RETURN before;

@@ -62,13 +62,13 @@ CREATE FUNCTION default_saved_view(entity text) RETURNS jsonb
 DECLARE
     me constant entity_views.viewer := entity_views.require_viewer('open a saved view', needs_user => true);
     target constant bigint := entity_views.entity_for_saved_views(entity);
+    starred constant uuid := entity_views.chosen_saved_view(target, me.tenant_id, me.user_id);
+    usual constant uuid := entity_views.chosen_saved_view(target, me.tenant_id, '');
 BEGIN
     -- A star outlasts the share that let its user see the view.
     RETURN (SELECT entity_views.saved_view_definition(s, me.user_id)
-            FROM entity_views.saved_view_choice c JOIN entity_views.saved_view s ON s.id = c.saved_view_id
-            WHERE c.entity_id = target AND c.tenant_id = me.tenant_id AND c.user_id IN (me.user_id, '')
-              AND entity_views.sees(me, s)
-            ORDER BY c.user_id = '' LIMIT 1);
+            FROM entity_views.saved_view s WHERE s.id IN (starred, usual) AND entity_views.sees(me, s)
+            ORDER BY s.id IS DISTINCT FROM starred LIMIT 1);
 END
 $$;
 COMMENT ON FUNCTION default_saved_view(text) IS 'The caller''s starred saved view, else the tenant''s default, else NULL';
@@ -77,8 +77,12 @@ CREATE FUNCTION update_saved_view(id uuid, changes jsonb) RETURNS jsonb
     LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     me constant entity_views.viewer := entity_views.require_viewer('change a saved view', needs_user => false);
-    saved constant entity_views.saved_view := entity_views.lock_saved_view(me, id);
+    saved entity_views.saved_view := entity_views.find_saved_view(me, id);
 BEGIN
+    -- Checking a state locks the table. That comes first, as in DROP TABLE, or the two could deadlock.
+    PERFORM entity_views.hold_table(e.relid) FROM entity_views.entity e
+    WHERE e.id = saved.entity_id AND changes ? 'state';
+    saved := entity_views.lock_saved_view(me, id);
     PERFORM entity_views.require_editor(me, saved, 'change');
     IF jsonb_typeof(changes) = 'object' AND changes ?| '{basedOn,kind}' THEN
         RAISE invalid_parameter_value USING

@@ -6,6 +6,9 @@
 namespace entity_views {
 namespace {
 
+// Each open lane is a scan of its own.
+constexpr int max_lanes = 1000;
+
 // get_saved_view decides who may see it.
 const Json &fetch_saved_view(FunctionCallInfo fcinfo) {
     const Oid function = function_in(get_func_namespace(fcinfo->flinfo->fn_oid), "get_saved_view", {UUIDOID});
@@ -59,6 +62,20 @@ QuerySpec merged(Judge &judge, const Table &table, const SavedState &state, Quer
     return query;
 }
 
+// On a kanban, a query's `groupBy` replaces the state's. The state's lanes are values of its own field only.
+void regroup(SavedState &state, QuerySpec &query) {
+    if (!state.group_by || query.group_by.empty() || !query.aggregates.empty())
+        return;
+    if (query.group_by.size() != 1)
+        fail(errcode_invalid, "\"groupBy\" on a kanban must name one field");
+    const Field &field = query.group_by[0];
+    if (field.part != state.group_by->part ||
+        !std::ranges::equal(field.path, state.group_by->path, {}, &PathStep::name, &PathStep::name))
+        state.lanes = {};
+    state.group_by = field;
+    query.group_by = {};
+}
+
 // The page of the lane `lane.value`. The lane of NULL has a subquery of its own, so that both can use an index.
 const char *lane_page(Reading &reading, const Field &group_by, bool is_null_lane) {
     Selection selection = reading.select();
@@ -83,13 +100,21 @@ const char *board(Reading &reading, const SavedState &state, const Field &group_
         "UNION ALL SELECT pg_catalog.unnest(%s), pg_catalog.unnest(%s), 0) found GROUP BY value",
         group.sql, selection.from(), where, values, states);
     const char *differs = reading.sql.op("<>");
+    const char *shown = psprintf("SELECT *, pg_catalog.count(*) OVER () %s %d AS too_many FROM (%s) named "
+                                 "WHERE state %s 'Hidden'",
+                                 reading.sql.op(">"), max_lanes, lanes, differs);
     const char *null_page = lane_page(reading, group_by, true);
-    const char *data = psprintf("CASE WHEN lane.state %s 'Open' THEN '[]' WHEN lane.value IS NULL THEN %s ELSE %s END",
-                                differs, null_page, lane_page(reading, group_by, false));
+    const char *data = psprintf(
+        "CASE WHEN lane.too_many OR lane.state %s 'Open' THEN '[]' WHEN lane.value IS NULL THEN %s ELSE %s END",
+        differs, null_page, lane_page(reading, group_by, false));
     const Vec<NullableDatum> row = reading.run(psprintf(
         "SELECT COALESCE(pg_catalog.json_agg(pg_catalog.json_build_object('value', lane.value, 'state', lane.state, "
-        "'count', lane.count, 'data', %s) ORDER BY lane.value), '[]')%s FROM (%s) lane WHERE lane.state %s 'Hidden'",
-        data, reading.meta_columns(), lanes, differs));
+        "'count', lane.count, 'data', %s) ORDER BY lane.value), '[]'), pg_catalog.bool_or(lane.too_many) IS TRUE%s "
+        "FROM (%s) lane",
+        data, reading.meta_columns(), shown));
+    if (DatumGetBool(row[1].value))
+        fail(errcode_invalid, psprintf("the kanban has more lanes than the limit of %d", max_lanes),
+             "Add a filter, or group by a field with fewer values.");
     return psprintf("{\"lanes\": %s%s}", TextDatumGetCString(row[0].value), reading.meta_json(row));
 }
 
@@ -103,8 +128,10 @@ EV_FUNCTION(ev_read_saved_view) {
     Judge judge = judge_for_call(fcinfo);
     const Source source =
         open_base(judge, c_string(saved.find("entityName")->text), c_string(saved.find("basedOn")->text));
-    const SavedState state = parse_state(saved.find("kind")->text, *saved.find("state"));
-    const QuerySpec query = merged(judge, *source.table, state, query_argument(fcinfo, 1));
+    SavedState state = parse_state(saved.find("kind")->text, *saved.find("state"));
+    QuerySpec asked = query_argument(fcinfo, 1);
+    regroup(state, asked);
+    const QuerySpec query = merged(judge, *source.table, state, asked);
     Reading reading(judge, source, query);
     return CStringGetTextDatum(state.group_by && !is_aggregate(query) ? board(reading, state, *state.group_by)
                                                                       : reading.items());

@@ -87,10 +87,14 @@ SavedState parse_state(std::string_view kind, const Json &state) {
 
 std::array<const char *, 2> lane_arrays(Sql &sql, const SavedState &state, const Term &group) {
     comparison_operator(sql, group, BTLessStrategyNumber);
+    if (get_array_type(group.type) == InvalidOid)
+        fail(errcode_invalid,
+             psprintf("a kanban cannot group records by %s of type %s", group.subject, format_type_be(group.type)),
+             "Name a field that holds one value.");
     Vec<NullableDatum> values;
     Strings states;
     for (const JsonMember &lane : state.lanes) {
-        const bool is_null_lane = lane.key == "null" && !is_text_type(group.type);
+        const bool is_null_lane = lane.key == "null";
         values.push(is_null_lane ? null_datum : convert(json_string(lane.key), {.type = group.type}, group.subject));
         states.push(c_string(lane.value.text));
     }
