@@ -126,7 +126,8 @@ CREATE INDEX view_any_tenant_key ON entity_views.view (slug);
 
 -- What each name in a view or permission meant when it was saved, so that no later column or foreign key can
 -- change a rule's meaning. A name is a column of `scope`, or a hop from scope(scope_columns) to
--- target(target_columns).
+-- target(target_columns). A hop whose table has been dropped leads back to `scope` with no target_columns, which
+-- matches no foreign key.
 CREATE TABLE entity_views.binding (
     rule_id bigint NOT NULL,
     part text NOT NULL CHECK (part IN ('filter', 'check', 'sort')),
@@ -138,3 +139,5 @@ CREATE TABLE entity_views.binding (
     to_many boolean
 );
 CREATE INDEX binding_rule_key ON entity_views.binding (rule_id);
+CREATE INDEX binding_scope_key ON entity_views.binding (scope);
+CREATE INDEX binding_target_key ON entity_views.binding (target) WHERE target IS NOT NULL;

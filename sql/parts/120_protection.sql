@@ -43,6 +43,15 @@ BEGIN
 END
 $$;
 
+-- Whether a policy is one of ours, exactly as protect_table() makes it.
+CREATE FUNCTION entity_views.is_intact(policy pg_catalog.pg_policy) RETURNS boolean
+    LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT (policy.polname, policy.polcmd, policy.polroles,
+            pg_get_expr(policy.polqual, policy.polrelid), pg_get_expr(policy.polwithcheck, policy.polrelid))
+           IS NOT DISTINCT FROM (CASE WHEN policy.polpermissive THEN 'entity_views_base' ELSE 'entity_views' END,
+                                 '*'::"char", '{0}'::oid[], 'entity_views.tripwire()', 'entity_views.tripwire()')
+$$;
+
 CREATE FUNCTION entity_views.check_policies(member regclass, error_code text) RETURNS void
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -93,9 +102,9 @@ BEGIN
 END
 $$;
 
--- Does only what is missing, so that it also repairs.
+-- Does only what is missing, so that it also repairs. Replacing a damaged policy deserves no warning.
 CREATE FUNCTION entity_views.protect_table(member regclass, error_code text) RETURNS void
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = error AS $$
 DECLARE
     tripwire constant text := 'entity_views.tripwire()';
     class record;
@@ -120,11 +129,7 @@ BEGIN
 
     FOR policy IN
         SELECT p.polname FROM pg_policy p
-        WHERE p.polrelid = member AND entity_views.is_own_policy(p)
-          AND (p.polname, p.polcmd, p.polroles,
-               pg_get_expr(p.polqual, p.polrelid), pg_get_expr(p.polwithcheck, p.polrelid))
-              IS DISTINCT FROM (CASE WHEN p.polpermissive THEN 'entity_views_base' ELSE 'entity_views' END,
-                                '*'::"char", '{0}'::oid[], tripwire, tripwire)
+        WHERE p.polrelid = member AND entity_views.is_own_policy(p) AND NOT entity_views.is_intact(p)
     LOOP
         EXECUTE format('DROP POLICY %I ON %s', policy.polname, member);
     END LOOP;
@@ -171,14 +176,18 @@ CREATE FUNCTION entity_views.release_family(top regclass) RETURNS void
 DECLARE
     members constant regclass[] := entity_views.lock_family(top);
     member regclass;
+    policies name[];
     object_name name;
     had_row_security boolean;
 BEGIN
     PERFORM entity_views.require_current(format(
         'SELECT FROM entity_views.protected_table WHERE relid = ANY (%L)', members::oid[]));
     FOREACH member IN ARRAY members LOOP
-        FOR object_name IN SELECT p.polname FROM pg_policy p WHERE p.polrelid = member AND entity_views.is_own_policy(p)
-        LOOP
+        policies := ARRAY(SELECT p.polname FROM pg_policy p WHERE p.polrelid = member AND entity_views.is_own_policy(p));
+        -- From here on, the event triggers have nothing against taking the protection off.
+        DELETE FROM entity_views.protected_table t WHERE t.relid = member
+        RETURNING t.had_row_security INTO had_row_security;
+        FOREACH object_name IN ARRAY policies LOOP
             EXECUTE format('DROP POLICY %I ON %s', object_name, member);
         END LOOP;
         FOR object_name IN SELECT t.tgname FROM pg_trigger t
@@ -186,8 +195,6 @@ BEGIN
         LOOP
             EXECUTE format('DROP TRIGGER %I ON %s', object_name, member);
         END LOOP;
-        DELETE FROM entity_views.protected_table t WHERE t.relid = member
-        RETURNING t.had_row_security INTO had_row_security;
         IF NOT had_row_security THEN
             EXECUTE format('ALTER TABLE ONLY %s DISABLE ROW LEVEL SECURITY', member);
         END IF;

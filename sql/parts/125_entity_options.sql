@@ -33,12 +33,22 @@ CREATE FUNCTION entity_views.key_label(key_table regclass, key_columns name[]) R
     SELECT format('%s.%s', key_table, string_agg(quote_ident(c), ',')) FROM unnest(key_columns) c
 $$;
 
+CREATE FUNCTION entity_views.names_of(tbl regclass, numbers smallint[]) RETURNS name[]
+    LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT ARRAY(SELECT a.attname FROM unnest(numbers) WITH ORDINALITY c (attnum, place)
+                 JOIN pg_attribute a ON a.attrelid = tbl AND a.attnum = c.attnum ORDER BY c.place)
+$$;
+
+-- The filter that a tenant or owner column stands for.
+CREATE FUNCTION entity_views.scope_filter(column_name name, variable text) RETURNS jsonb
+    LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT to_jsonb('"' || replace(column_name, '"', '""') || '" == ' || variable)
+$$;
+
 -- The foreign keys on and to a table, without the copies that PostgreSQL makes for partitions.
 CREATE FUNCTION entity_views.foreign_keys(tbl regclass) RETURNS TABLE (key_table regclass, key_columns name[])
     LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT DISTINCT k.conrelid::regclass,
-           ARRAY(SELECT a.attname FROM unnest(k.conkey) WITH ORDINALITY c (attnum, place)
-                 JOIN pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = c.attnum ORDER BY c.place)
+    SELECT DISTINCT k.conrelid::regclass, entity_views.names_of(k.conrelid, k.conkey)
     FROM pg_constraint k WHERE k.contype = 'f' AND k.conparentid = 0 AND tbl IN (k.conrelid, k.confrelid)
 $$;
 

@@ -44,8 +44,8 @@ EXCEPTION WHEN unique_violation THEN
 END
 $$;
 
--- Removes an entity and all that names it. The caller holds the table's lock.
-CREATE FUNCTION entity_views.remove_entity(doomed bigint) RETURNS void
+-- Removes an entity and all that names it. The caller holds the table's lock, and gives its name if it is gone.
+CREATE FUNCTION entity_views.remove_entity(doomed bigint, dropped_table text = NULL) RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM entity_views.require_current(format(
@@ -58,7 +58,9 @@ BEGIN
     FROM entity_views.permission p WHERE p.entity_id = doomed ORDER BY p.id;
     PERFORM entity_views.remove_view(v.id) FROM entity_views.view v WHERE v.entity_id = doomed ORDER BY v.id;
     PERFORM entity_views.remove_grant(g) FROM entity_views.role_grant g WHERE g.entity_id = doomed ORDER BY g.role_id;
-    PERFORM entity_views.record_change('entity', entity_views.entity_definition(doomed), NULL);
+    PERFORM entity_views.record_change(
+        'entity', entity_views.entity_definition(doomed) || jsonb_strip_nulls(jsonb_build_object('table', dropped_table)),
+        NULL);
     DELETE FROM entity_views.relation_name r WHERE r.entity_id = doomed;
     DELETE FROM entity_views.entity e WHERE e.id = doomed;
 END
@@ -230,7 +232,7 @@ BEGIN
     PERFORM entity_views.protect_family(tbl, tbl, '22023');
     wanted.id := entity_views.store_entity(me, wanted, relations);
     -- A column that cannot be compared with an identity is refused now, and not in every later statement.
-    PERFORM entity_views.bind_rule(tbl, 'filter', to_jsonb('"' || replace(col, '"', '""') || '" == ' || value), 'all')
+    PERFORM entity_views.bind_rule(tbl, 'filter', entity_views.scope_filter(col, value), 'all')
     FROM (VALUES (wanted.tenant_column, '$currentTenant'), (wanted.owner_column, '$currentUser')) scope (col, value);
     PERFORM entity_views.sync_singleton(wanted);
     PERFORM entity_views.warn_unless_preloaded();
@@ -244,12 +246,9 @@ CREATE FUNCTION entity_views.require_unused(target entity_views.entity) RETURNS 
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     rules constant text[] := ARRAY(
-        SELECT label || coalesce(' in tenant "' || nullif(tenant_id, '') || '"', '')
-        FROM (SELECT format('view "%s"', v.slug), v.tenant_id FROM entity_views.view v WHERE v.entity_id = target.id
-              UNION ALL
-              SELECT format('permission "%s" of role "%s"', p.name, r.name), r.tenant_id
-              FROM entity_views.permission p JOIN entity_views.role r ON r.id = p.role_id
-              WHERE p.entity_id = target.id) named (label, tenant_id)
+        SELECT entity_views.rule_label(v.id) FROM entity_views.view v WHERE v.entity_id = target.id
+        UNION ALL
+        SELECT entity_views.rule_label(p.id) FROM entity_views.permission p WHERE p.entity_id = target.id
         ORDER BY 1);
 BEGIN
     IF rules <> '{}' THEN

@@ -1,4 +1,5 @@
 // What the management functions need of the compiler when a rule is saved, or its table changes.
+#include "api/spelling.h"
 #include "catalog/stored.h"
 #include "compile/predicate.h"
 #include "compile/select.h"
@@ -10,34 +11,80 @@ namespace {
 
 // A filter or a sort, compiled for the sake of its errors and of what its names mean.
 struct Trial {
-    const Filter *filter = nullptr;
-    std::span<const SortKey> sort;
+    Phrase phrase;
+    const char *meaning = nullptr; // as SQL
 
-    Trial(Names &names, const Table &table, RulePart part, const Jsonb *source) {
-        const Json &json = limited_json_from(source);
+    Trial(Names &names, Oid relid, RulePart part, const Json &source)
+        : phrase{part == RulePart::Sort ? Syntax::Sort : Syntax::Filter, &source} {
+        const Table &table = names.catalog.described(relid);
         // A literal is read by its type's input function, which can run a domain's checks: not as the definer.
-        as_role(GetOuterUserId(), 0, [&] {
-            if (part == RulePart::Sort)
-                try_sort(names, table, json);
-            else
-                try_filter(names, table, json);
-            return true;
-        });
+        meaning = as_role(GetOuterUserId(), 0,
+                          [&] { return part == RulePart::Sort ? try_sort(names, table) : try_filter(names, table); });
     }
 
-    void try_filter(Names &names, const Table &table, const Json &source) {
-        filter = call_lang(parse_filter, source, FilterUse::Rule);
+    const char *try_filter(Names &names, const Table &table) {
+        phrase.filter = call_lang(parse_filter, *phrase.source, FilterUse::Rule);
         Sql sql;
         const Scope scope = {&table, sql.new_alias()};
-        analyze_condition(names.catalog, sql, scope, condition_sql(sql, names, scope, *filter));
+        const char *condition = condition_sql(sql, names, scope, *phrase.filter);
+        analyze_condition(names.catalog, sql, scope, condition);
+        return condition;
     }
 
-    void try_sort(Names &names, const Table &table, const Json &source) {
-        sort = call_lang(parse_sort, source).value_or(sort);
+    const char *try_sort(Names &names, const Table &table) {
+        phrase.keys = call_lang(parse_sort, *phrase.source).value_or(phrase.keys);
         Sql sql;
-        Selection(sql, names, {&table, nullptr}).order({.sort = sort});
+        Selection selection(sql, names, {&table, nullptr});
+        const char *order = selection.order({.sort = phrase.keys});
+        return psprintf("%s ORDER BY %s", selection.from(), order);
     }
 };
+
+// The arguments (tbl, part, source, rule_id).
+struct StoredPart {
+    Oid relid;
+    RulePart part;
+    const Json &source;
+    Names names;
+
+    explicit StoredPart(FunctionCallInfo fcinfo)
+        : relid(PG_GETARG_OID(0)), part(part_named(text_argument(fcinfo, 1, "part"))),
+          source(json_from(PG_GETARG_JSONB_P(2))),
+          names(Names::for_stored_rule(installed_catalog(), part, Reach::All,
+                                       read_bindings(installed_catalog().installation, PG_GETARG_INT64(3)))) {}
+};
+
+// The tables stay locked, so a schema change either came first and is seen here, or waits and finds the bindings.
+Vec<Binding> bind(Oid relid, RulePart part, const Json &source, Reach reach) {
+    List *locked = NIL;
+    for (;;) {
+        Names names = Names::for_new_rule(installed_catalog(), part, reach);
+        const Trial trial(names, relid, part, source);
+        const int locked_before = list_length(locked);
+        for (const Binding &binding : names.bindings()) {
+            const Oid table = binding.target != InvalidOid ? binding.target : binding.scope;
+            LockRelationOid(table, AccessShareLock);
+            locked = list_append_unique_oid(locked, table);
+        }
+        if (list_length(locked) == locked_before || !names.catalog.is_stale())
+            return names.bindings();
+    }
+}
+
+// The binding of each step of a sort key; none if one is missing.
+Vec<const Binding *> bindings_along(const Vec<Binding> &bindings, Oid scope, const Field &field) {
+    Vec<const Binding *> found;
+    for (const PathStep &step : field.path) {
+        const Binding *binding = bindings.find([&](const Binding &b) {
+            return b.part == RulePart::Sort && b.scope == scope && step.name == b.written &&
+                   (b.target == InvalidOid) == (&step == &field.path.back());
+        });
+        if (binding == nullptr)
+            return {};
+        scope = found.push(binding)->target;
+    }
+    return found;
+}
 
 NullableDatum names_or_null(const Strings &names) {
     return names.empty() ? null_datum : datum_of(array_from(names, NAMEOID));
@@ -49,13 +96,11 @@ NullableDatum names_or_null(const Strings &names) {
 using namespace entity_views;
 
 EV_FUNCTION(ev_bind_rule) {
-    Catalog &catalog = installed_catalog();
-    const RulePart part = part_named(text_argument(fcinfo, 1, "part"));
-    Names names = Names::for_new_rule(catalog, part, reach_named(text_argument(fcinfo, 3, "reach")));
-    const Trial trial(names, catalog.described(PG_GETARG_OID(0)), part, PG_GETARG_JSONB_P(2));
-
+    const Vec<Binding> bindings =
+        bind(PG_GETARG_OID(0), part_named(text_argument(fcinfo, 1, "part")), limited_json_from(PG_GETARG_JSONB_P(2)),
+             reach_named(text_argument(fcinfo, 3, "reach")));
     const ReturnSetInfo *result = materialize_result(fcinfo);
-    for (const Binding &binding : names.bindings()) {
+    for (const Binding &binding : bindings) {
         const bool is_hop = binding.target != InvalidOid;
         tuplestore_puttuple(result->setResult, make_row(result->setDesc, {datum_of(ObjectIdGetDatum(binding.scope)),
                                                                           text_or_null(binding.written),
@@ -67,21 +112,43 @@ EV_FUNCTION(ev_bind_rule) {
     return 0;
 }
 
+EV_FUNCTION(ev_compile_rule) {
+    StoredPart rule(fcinfo);
+    const Trial trial(rule.names, rule.relid, rule.part, rule.source);
+    PG_RETURN_VOID();
+}
+
 EV_FUNCTION(ev_respell_rule) {
-    Catalog &catalog = installed_catalog();
-    const RulePart part = part_named(text_argument(fcinfo, 1, "part"));
-    Names names =
-        Names::for_stored_rule(catalog, part, Reach::All, read_bindings(catalog.installation, PG_GETARG_INT64(3)));
-    names.respells = true;
-    const Trial trial(names, catalog.described(PG_GETARG_OID(0)), part, PG_GETARG_JSONB_P(2));
-    // The bindings go on giving the old names their meaning.
-    if (names.respellings.empty() ||
-        names.respellings.any([](const Names::Respelling &r) { return r.name == nullptr; }))
+    StoredPart rule(fcinfo);
+    rule.names.respells = true;
+    const Trial trial(rule.names, rule.relid, rule.part, rule.source);
+    // Wherever this gives up, the bindings go on giving the old names their meaning.
+    const Vec<Names::Respelling> &respellings = rule.names.respellings;
+    if (respellings.empty() || respellings.any([](const Names::Respelling &r) { return r.name == nullptr; }))
         PG_RETURN_NULL();
-    for (const Names::Respelling &respelling : names.respellings)
-        respelling.step->name = respelling.name;
-    return jsonb_from(part == RulePart::Sort ? *call_lang(print_sort, trial.sort)
-                                             : *call_lang(print_filter, *trial.filter));
+    const Json &today = limited(respelled(trial.phrase, respellings));
+    // A column hides a relation of its name, so the new text could still mean something else.
+    Names anew = Names::for_new_rule(rule.names.catalog, rule.part, Reach::All);
+    if (!same(Trial(anew, rule.relid, rule.part, today).meaning, trial.meaning))
+        PG_RETURN_NULL();
+    return jsonb_from(today);
+}
+
+EV_FUNCTION(ev_bound_sort_steps) {
+    const StoredPart rule(fcinfo);
+    const ReturnSetInfo *result = materialize_result(fcinfo);
+    int place = 0;
+    for (const SortKey &key : call_lang(parse_sort, rule.source).value_or(std::span<const SortKey>())) {
+        place++;
+        const Datum written = jsonb_from(call_lang(print_sort, std::span(&key, 1))->items()[0]);
+        for (const Binding *binding : bindings_along(rule.names.bindings(), rule.relid, key.field))
+            tuplestore_puttuple(
+                result->setResult,
+                make_row(result->setDesc,
+                         {datum_of(Int32GetDatum(place)), datum_of(written), datum_of(ObjectIdGetDatum(binding->scope)),
+                          text_or_null(binding->written), datum_of(BoolGetDatum(binding->target != InvalidOid))}));
+    }
+    return 0;
 }
 
 EV_FUNCTION(ev_nearest) {
