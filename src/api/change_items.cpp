@@ -76,9 +76,10 @@ class Change {
     Change(Judge &judge, const Table &table, const Json *data)
         : judge_(judge), table_(table), data_(data), action_(data != nullptr ? Action::Update : Action::Delete),
           names_(Names::for_caller(judge)) {
+        // First, so that a caller with no access learns nothing of the table's columns.
+        judge.access(table).require(Action::Read);
         if (data != nullptr)
             fields_ = ItemColumns(names_, table).of(*data);
-        judge.access(table).require(Action::Read);
     }
 
     const char *by_keys(std::span<const Json> keys) {
@@ -88,6 +89,9 @@ class Change {
         Selection selection(sql, names_, {&table_, nullptr});
         const Keys changed = apply(
             selection, psprintf("EXISTS (SELECT FROM %s WHERE %s)", list.relation(sql), is_keyed_by_k(selection)));
+        // A record that another transaction deleted in the meantime is absent, not forbidden.
+        if (changed.count == 0 && named.count > 0)
+            find(list);
         require_all_changed(changed.count, named.count);
         return fields_.any([&](const ItemColumns::Field &field) { return table_.in_key(*field.column); }) ? changed.json
                                                                                                           : named.json;

@@ -24,7 +24,9 @@ const Vec<ItemColumns::Field> &ItemColumns::of(const Json &item) {
         const Column *column = find_column(table_, member.key);
         if (column == nullptr)
             fail(errcode_invalid, psprintf("field \"%s\" does not exist on %s", excerpt(member.key), table_.label()),
-                 names_.suggest(table_, member.key));
+                 find_hops(names_.catalog, table_, member.key, true).empty()
+                     ? names_.suggest(table_, member.key)
+                     : "A relation takes no value. Set its key column, or write the related records in another call.");
         if (column->is_generated)
             fail(errcode_invalid,
                  psprintf("field \"%s\" of %s is generated, and takes no value", column->name, table_.label()),

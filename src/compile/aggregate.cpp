@@ -13,6 +13,19 @@ bool is_star(const Field &field) {
     return field.path.size() == 1 && field.path[0].name == "*";
 }
 
+// The schema of a min or max that came with the type, as citext's do; null if it has none.
+const char *schema_of_own_aggregate(const char *name, Oid type) {
+    const Oid extension = getExtensionOfObject(TypeRelationId, type);
+    if (extension == InvalidOid)
+        return nullptr;
+    const Oid schema = GetSysCacheOid1(TYPEOID, Anum_pg_type_typnamespace, ObjectIdGetDatum(type));
+    const Oid function = GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+                                         PointerGetDatum(buildoidvector(&type, 1)), ObjectIdGetDatum(schema));
+    return function != InvalidOid && getExtensionOfObject(ProcedureRelationId, function) == extension
+               ? get_namespace_name(schema)
+               : nullptr;
+}
+
 class Aggregation {
   public:
     explicit Aggregation(Selection &selection) : at_(selection) {}
@@ -78,10 +91,13 @@ class Aggregation {
             comparison_operator(at_.sql, comparable(*term), BTLessStrategyNumber);
             return psprintf("pg_catalog.count(DISTINCT %s)", comparable(*term).sql);
         }
-        const bool adds_up = is_number_type(term->type) || term->type == INTERVALOID;
+        const bool adds_up = is_number_type(term->type) || term->type == INTERVALOID ||
+                             (term->type == MONEYOID && kind != AggregateKind::Avg);
         const bool is_extreme = kind == AggregateKind::Min || kind == AggregateKind::Max;
         if (is_extreme && term->type == BOOLOID)
             return psprintf("pg_catalog.%s(%s)", kind == AggregateKind::Min ? "bool_and" : "bool_or", term->sql);
+        if (const char *schema = is_extreme ? schema_of_own_aggregate(name, term->type) : nullptr)
+            return psprintf("%s.%s(%s)", quote_identifier(schema), name, term->sql);
         // A uuid's text sorts as the uuid does.
         if (is_extreme && term->type == UUIDOID)
             return psprintf("pg_catalog.%s(%s COLLATE pg_catalog.\"C\")", name, cast_sql(term->sql, TEXTOID));
@@ -92,12 +108,13 @@ class Aggregation {
         return psprintf("pg_catalog.%s(%s)", name, is_text_type(term->type) ? cast_sql(term->sql, TEXTOID) : term->sql);
     }
 
-    // "count", "sum.views", or one of the groups.
+    // "count", "sum.views", "sum" if it has one field, or one of the groups.
     const char *sorted_by(const Field &field, const QuerySpec &query) {
         for (const Aggregate &aggregate : query.aggregates) {
             if (field.path[0].name != aggregate_name(aggregate.kind))
                 continue;
-            const Field rest = {field.path.subspan(1), field.part};
+            const bool means_only_field = field.path.size() == 1 && aggregate.fields.size() == 1;
+            const Field rest = means_only_field ? aggregate.fields[0] : Field{field.path.subspan(1), field.part};
             return call(aggregate.kind, rest.path.empty() || is_star(rest) ? nullptr : make(at_.term(rest)));
         }
         if (field.path.size() == 1 && field.part == DatePart::None) {

@@ -52,6 +52,10 @@ class RecordBuilder {
             outputs.push(
                 {member.name, member.hop ? relation_sql(at, member, resolve_depth, prefix) : column_value(at, member)});
         }
+        for (const DeepQuery &deep : query.deep) {
+            if (!members.any([&](const Member &member) { return member.hop && member.deep == deep.query; }))
+                check_unused(at, deep, prefix);
+        }
         return outputs;
     }
 
@@ -122,8 +126,10 @@ class RecordBuilder {
             return;
         }
         const std::optional<Hop> hop = at.names.find_hop(table, step);
-        if (!hop || (is_last && field.part != DatePart::None))
+        if (!hop)
             return note_unknown(at, field, prefix);
+        if (is_last && field.part != DatePart::None)
+            fail(errcode_invalid, psprintf("a date part takes a field, not the relation \"%s\"", hop->name));
         if (!crossable(at, hop))
             return;
         Member &member = add_relation(members, *hop);
@@ -139,15 +145,32 @@ class RecordBuilder {
         if (!contains(unknown_, name))
             unknown_.push(name);
         if (hint_ == nullptr && unknown_.size() <= 3)
-            hint_ = at.names.suggest(*at.scope.table, field.path[0].name);
+            hint_ = at.names.find_column(*at.scope.table, field.path[0]) != nullptr
+                        ? "Only a foreign key to a registered entity leads to other fields."
+                        : at.names.suggest(*at.scope.table, field.path[0].name);
+    }
+
+    static std::optional<Hop> hop_of(Selection &at, const DeepQuery &deep) {
+        PathStep step = {.name = deep.relation};
+        const std::optional<Hop> known = at.names.find_hop(*at.scope.table, step);
+        return crossable(at, known ? known : at.names.hop(*at.scope.table, step, at.scope.hops));
+    }
+
+    // Options for a relation that the fields leave out change nothing, but a wrong one is still a mistake.
+    void check_unused(Selection &at, const DeepQuery &deep, const char *prefix) {
+        const std::optional<Hop> hop = hop_of(at, deep);
+        if (!hop)
+            return;
+        Sql unused;
+        Selection trial(unused, at.names, {at.scope.table, at.view});
+        trial.scope.hops = at.scope.hops;
+        Member member = {.name = hop->name, .hop = hop, .deep = deep.query};
+        relation_sql(trial, member, 0, prefix);
     }
 
     // `deep` refines a relation that the fields ask for; with `_fields` it asks for the relation itself.
     static void add_deep(Selection &at, Vec<Member> &members, const DeepQuery &deep) {
-        PathStep step = {.name = deep.relation};
-        const std::optional<Hop> known = at.names.find_hop(*at.scope.table, step);
-        const std::optional<Hop> hop =
-            crossable(at, known ? known : at.names.hop(*at.scope.table, step, at.scope.hops));
+        const std::optional<Hop> hop = hop_of(at, deep);
         if (!hop)
             return;
         const auto follows_hop = [&](const Member &member) {
@@ -206,8 +229,9 @@ class RecordBuilder {
 Vec<Output> record_outputs(Selection &selection, const QuerySpec &query) {
     const Field all = everything();
     RecordBuilder builder;
-    const Vec<Output> outputs =
-        builder.outputs(selection, query.fields.value_or(std::span(&all, 1)), query, query.resolve_depth, "");
+    // An empty `fields=` is like an empty `sort=`: the same as none.
+    const std::span<const Field> fields = query.fields && !query.fields->empty() ? *query.fields : std::span(&all, 1);
+    const Vec<Output> outputs = builder.outputs(selection, fields, query, query.resolve_depth, "");
     builder.refuse_unknown(*selection.scope.table);
     return outputs;
 }
