@@ -219,6 +219,8 @@ Catalog *current_catalog() {
 }
 
 Catalog &installed_catalog() {
+    // A transaction that already holds its locks would otherwise not hear of a revoked rule before it ends.
+    AcceptInvalidationMessages();
     Catalog *catalog = current_catalog();
     if (catalog == nullptr)
         fail(errcode_not_ready, "the entity_views catalog is missing or incomplete in this database",

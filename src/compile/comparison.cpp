@@ -161,7 +161,7 @@ const char *Comparison::match(const Filter &test, const Term &left) {
     const Conversion::Pattern pattern = test.op == Op::Contains     ? Conversion::Pattern::Contains
                                         : test.op == Op::StartsWith ? Conversion::Pattern::StartsWith
                                                                     : Conversion::Pattern::EndsWith;
-    return psprintf("%s %s %s", as_text(left).sql, sql.op(test.ignore_case ? "~~*" : "~~"),
+    return psprintf("%s %s %s", pattern_subject_sql(left), sql.op(test.ignore_case ? "~~*" : "~~"),
                     value(test.right, {.type = TEXTOID, .pattern = pattern}, left.subject).sql);
 }
 

@@ -23,8 +23,14 @@ const char *select_list(const Vec<Output> &outputs) {
     if (outputs.size() > MaxHeapAttributeNumber)
         fail(errcode_invalid, psprintf("a record has more fields than the limit of %d", MaxHeapAttributeNumber));
     Strings items;
-    for (const Output &output : outputs)
+    for (const Output &output : outputs) {
+        if (strlen(output.name) >= NAMEDATALEN)
+            fail(errcode_invalid,
+                 psprintf("result name \"%s\" is longer than the limit of %d bytes", excerpt(output.name),
+                          NAMEDATALEN - 1),
+                 "Give the relation a shorter name with the entity's \"relations\" option.");
         items.push(psprintf("%s AS %s", output.sql, quote_identifier(output.name)));
+    }
     return join(items, ", ");
 }
 

@@ -5,7 +5,8 @@
 namespace entity_views {
 
 Term column_term(const Scope &scope, const Column &column, DatePart part) {
-    Term term = {column_sql(scope.alias, column.name), column.base_type, psprintf("field \"%s\"", column.name)};
+    Term term = {column_sql(scope.alias, column.name), column.base_type, psprintf("field \"%s\"", column.name),
+                 column.collation};
     // With exactly its operator's own type, no other operator in that schema can be the better match.
     if (column.type != column.base_type)
         term.sql = cast_sql(term.sql, column.base_type);
@@ -44,6 +45,13 @@ const char *comparison_operator(const Sql &sql, const Term &term, StrategyNumber
 
 Term comparable(const Term &term) {
     return term.type == JSONOID ? Term{cast_sql(term.sql, JSONBOID), JSONBOID, term.subject} : term;
+}
+
+const char *pattern_subject_sql(const Term &term) {
+    const char *as_text = term.type == TEXTOID ? term.sql : cast_sql(term.sql, TEXTOID);
+    if (term.collation == InvalidOid || get_collation_isdeterministic(term.collation))
+        return as_text;
+    return psprintf("(%s COLLATE pg_catalog.\"default\")", as_text);
 }
 
 const char *hop_target_sql(const Hop &hop, const Scope &target) {

@@ -16,6 +16,7 @@ struct Term {
     const char *sql;
     Oid type;            // not a domain
     const char *subject; // for messages: field "age"
+    Oid collation = InvalidOid;
 };
 
 Term column_term(const Scope &scope, const Column &column, DatePart part = DatePart::None);
@@ -29,6 +30,9 @@ const char *comparison_operator(const Sql &sql, const Term &term, StrategyNumber
 
 // The term as something that can be compared for equality; json has no operators, so it becomes jsonb.
 Term comparable(const Term &term);
+
+// The term as text that LIKE can match character by character.
+const char *pattern_subject_sql(const Term &term);
 
 // "table alias", for a FROM clause.
 const char *hop_target_sql(const Hop &hop, const Scope &target);

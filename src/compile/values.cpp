@@ -153,7 +153,8 @@ struct Converter {
         rewording_errors([&] { result = input(); },
                          [&](ErrorData &error) {
                              if (ERRCODE_TO_CATEGORY(error.sqlerrcode) != ERRCODE_DATA_EXCEPTION &&
-                                 error.sqlerrcode != ERRCODE_SYNTAX_ERROR)
+                                 error.sqlerrcode != ERRCODE_SYNTAX_ERROR &&
+                                 error.sqlerrcode != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
                                  return;
                              error.sqlerrcode = errcode_invalid;
                              error.detail = const_cast<char *>(excerpt(error.message));

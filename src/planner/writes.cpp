@@ -86,8 +86,10 @@ class WriteGuard {
         access_.require(Action::Read);
         // PostgreSQL runs this WHERE on the existing row before any check, so it must not be reached by a hidden one.
         Node *&where = query_->onConflict->onConflictWhere;
-        Node *scope = target_.in_scope();
-        where = make_case(both(scope, target_.readable()), or_true(where), refuse_existing_row(Action::Update));
+        Node *changeable = target_.in_scope();
+        changeable = both(changeable, target_.readable());
+        changeable = both(changeable, target_.allowed(Action::Update));
+        where = make_case(changeable, or_true(where), refuse_existing_row(Action::Update));
         check_existing_row(WCO_RLS_CONFLICT_CHECK, Action::Update, check_updates());
     }
 
