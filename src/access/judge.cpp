@@ -106,6 +106,10 @@ bool Judge::is_privileged(const Table &table, Oid role) {
 
 const Access &Judge::decide(const Table &table) {
     bool privileged = is_privileged(table, GetUserId());
+    // Detaching a partition looks for rows that point into it, as the current role. It must not miss hidden ones.
+    if (is_validating_key && !privileged)
+        fail(errcode_forbidden, psprintf("permission denied to check a foreign key against %s", table.label()),
+             "The check must see every row. Run the command as that table's owner or a superuser.");
     if (privileged && (is_validating_key || InLocalUserIdChange())) {
         if (!judges_real_caller)
             return unfiltered_access;
