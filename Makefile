@@ -2,7 +2,7 @@
 # install what they need and so must work before pg_config exists.
 
 ROOT := $(patsubst %/,%,$(dir $(firstword $(MAKEFILE_LIST))))
-COMMANDS := test demo lint format fuzz limits valgrind packages
+COMMANDS := test integration demo lint format fuzz limits valgrind packages dist deb
 
 ifneq ($(filter $(COMMANDS),$(MAKECMDGOALS)),)
 
@@ -12,9 +12,9 @@ endif
 
 .NOTPARALLEL:
 .PHONY: $(COMMANDS)
-test fuzz valgrind:
+test integration fuzz valgrind:
 	@$(ROOT)/scripts/$@ $(ONLY)
-demo lint format limits packages:
+demo lint format limits packages dist deb:
 	@$(ROOT)/scripts/$@
 
 else
