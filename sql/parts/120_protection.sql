@@ -183,7 +183,8 @@ BEGIN
     PERFORM entity_views.require_current(format(
         'SELECT FROM entity_views.protected_table WHERE relid = ANY (%L)', members::oid[]));
     FOREACH member IN ARRAY members LOOP
-        policies := ARRAY(SELECT p.polname FROM pg_policy p WHERE p.polrelid = member AND entity_views.is_own_policy(p));
+        policies := ARRAY(SELECT p.polname FROM pg_policy p
+                          WHERE p.polrelid = member AND entity_views.is_own_policy(p));
         -- From here on, the event triggers have nothing against taking the protection off.
         DELETE FROM entity_views.protected_table t WHERE t.relid = member
         RETURNING t.had_row_security INTO had_row_security;

@@ -44,8 +44,19 @@ EXCEPTION WHEN unique_violation THEN
 END
 $$;
 
--- Removes an entity and all that names it. The caller holds the table's lock, and gives its name if it is gone.
-CREATE FUNCTION entity_views.remove_entity(doomed bigint, dropped_table text = NULL) RETURNS void
+-- A table that has been dropped prints as its OID. This puts the names, given by OID, into an entity's definition.
+CREATE FUNCTION entity_views.with_former_names(definition jsonb, former jsonb) RETURNS jsonb
+    LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT definition || jsonb_build_object(
+        'table', coalesce(former -> (definition ->> 'table'), definition -> 'table'),
+        'relations', (SELECT coalesce(jsonb_object_agg(
+                                 key, coalesce((former ->> split_part(value, '.', 1)) || substring(value FROM '[.].*'),
+                                               value)), '{}')
+                      FROM jsonb_each_text(definition -> 'relations')))
+$$;
+
+-- Removes an entity and all that names it. The caller holds the table's lock.
+CREATE FUNCTION entity_views.remove_entity(doomed bigint, former_names jsonb = '{}') RETURNS void
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM entity_views.require_current(format(
@@ -59,8 +70,7 @@ BEGIN
     PERFORM entity_views.remove_view(v.id) FROM entity_views.view v WHERE v.entity_id = doomed ORDER BY v.id;
     PERFORM entity_views.remove_grant(g) FROM entity_views.role_grant g WHERE g.entity_id = doomed ORDER BY g.role_id;
     PERFORM entity_views.record_change(
-        'entity', entity_views.entity_definition(doomed) || jsonb_strip_nulls(jsonb_build_object('table', dropped_table)),
-        NULL);
+        'entity', entity_views.with_former_names(entity_views.entity_definition(doomed), former_names), NULL);
     DELETE FROM entity_views.relation_name r WHERE r.entity_id = doomed;
     DELETE FROM entity_views.entity e WHERE e.id = doomed;
 END

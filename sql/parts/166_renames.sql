@@ -71,7 +71,8 @@ BEGIN
         SELECT * INTO STRICT saved FROM entity_views.saved_view s WHERE s.id = outdated;
         before := entity_views.saved_view_definition(saved, NULL);
         UPDATE entity_views.saved_view s
-        SET state = s.state || entity_views.respell_state(e.relid, s.kind, s.state, tables, is_column, old_name, new_name)
+        SET state = s.state
+            || entity_views.respell_state(e.relid, s.kind, s.state, tables, is_column, old_name, new_name)
         FROM entity_views.entity e WHERE s.id = outdated AND e.id = s.entity_id RETURNING s.* INTO STRICT saved;
         PERFORM entity_views.record_saved_view(
             saved.tenant_id, before, entity_views.saved_view_definition(saved, NULL));

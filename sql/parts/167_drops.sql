@@ -101,6 +101,7 @@ CREATE FUNCTION entity_views.follow_dropped_tables(tables regclass[], labels tex
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     objects constant bigint[] := entity_views.lock_objects_on(tables);
+    former_names constant jsonb := jsonb_object(tables::oid[]::text[], labels);
     earlier entity_views.definition[];
     sorted bigint[];
 BEGIN
@@ -110,11 +111,14 @@ BEGIN
     IF objects = '{}' THEN
         RETURN;
     END IF;
-    PERFORM entity_views.remove_entity(e.id, labels[array_position(tables, e.relid)])
+    PERFORM entity_views.remove_entity(e.id, former_names)
     FROM entity_views.entity e WHERE e.relid = ANY (tables) ORDER BY e.id;
     PERFORM entity_views.check_dropped_target(d.tbl, d.label, constraints) FROM unnest(tables, labels) d (tbl, label);
 
-    earlier := entity_views.definitions(objects);
+    earlier := ARRAY(
+        SELECT (d.id, d.kind, CASE d.kind WHEN 'entity' THEN entity_views.with_former_names(d.value, former_names)
+                                          ELSE d.value END)::entity_views.definition
+        FROM unnest(entity_views.definitions(objects)) d);
     DELETE FROM entity_views.relation_name r WHERE r.key_table = ANY (tables);
     sorted := ARRAY(SELECT b.rule_id FROM entity_views.binding b WHERE b.target = ANY (tables) AND b.part = 'sort');
     DELETE FROM entity_views.binding b WHERE b.scope = ANY (tables) OR b.target = ANY (tables) AND b.part = 'sort';

@@ -91,7 +91,8 @@ BEGIN
     IF EXISTS (SELECT FROM entity_views.protected_table t WHERE t.relid = tbl) THEN
         RAISE dependent_objects_still_exist USING
             MESSAGE = format('cannot %s on table %s: it %s', action, tbl, coalesce(
-                'enforces the rules of entity "' || (entity_views.entity_of(tbl)).slug || '"', 'keeps the table locked')),
+                'enforces the rules of entity "' || (entity_views.entity_of(tbl)).slug || '"',
+                'keeps the table locked')),
             HINT = 'To take the protection off, use unregister_entity().';
     END IF;
 END

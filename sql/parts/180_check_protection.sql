@@ -41,7 +41,8 @@ CREATE FUNCTION entity_views.setup_problems() RETURNS SETOF entity_views.problem
     LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
     SELECT 'error', object, problem,
            format('Add entity_views to shared_preload_libraries and restart the server, or run '
-                  'ALTER DATABASE %I SET session_preload_libraries = ''entity_views'' and reconnect.', current_database())
+                  'ALTER DATABASE %I SET session_preload_libraries = ''entity_views'' and reconnect.',
+                  current_database())
     FROM (SELECT 'library entity_views', 'it is not preloaded, so users get errors in place of rows'
           UNION
           SELECT format('SQL view %s', r.reader),
@@ -70,7 +71,8 @@ CREATE FUNCTION entity_views.table_problems() RETURNS SETOF entity_views.problem
     FROM entity_views.guarded_table t,
          LATERAL (SELECT 'row security is disabled' WHERE NOT t.relrowsecurity
                   UNION ALL
-                  SELECT format('policy "%s" is missing', wanted) FROM unnest('{entity_views,entity_views_base}'::name[]) wanted
+                  SELECT format('policy "%s" is missing', wanted)
+                  FROM unnest('{entity_views,entity_views_base}'::name[]) wanted
                   WHERE NOT EXISTS (SELECT FROM pg_policy p
                                     WHERE p.polrelid = t.relid AND p.polname = wanted AND entity_views.is_intact(p))
                   UNION ALL
@@ -191,11 +193,13 @@ CREATE FUNCTION entity_views.exposure_problems() RETURNS SETOF entity_views.prob
     JOIN entity_views.guarded_table t ON t.relid = to_regclass(format('%I.%I', p.schemaname, p.tablename))
     UNION
     SELECT 'warning', format('function %s', p.oid::regprocedure),
-           format('it is SECURITY DEFINER, and its owner bypasses the rules of %s', entity_views.guarded_label(r.guarded)),
+           format('it is SECURITY DEFINER, and its owner bypasses the rules of %s',
+                  entity_views.guarded_label(r.guarded)),
            'Review it, and grant EXECUTE only to those who need it; or make it SECURITY INVOKER.'
     FROM pg_proc p, entity_views.table_reader r
     WHERE p.prosecdef AND entity_views.bypasses(p.proowner, r.guarded) AND entity_views.may_read(p, r.reader)
-      AND EXISTS (SELECT FROM aclexplode(coalesce(p.proacl, acldefault('f', p.proowner))) a WHERE a.grantee <> p.proowner)
+      AND EXISTS (SELECT FROM aclexplode(coalesce(p.proacl, acldefault('f', p.proowner))) a
+                  WHERE a.grantee <> p.proowner)
       AND NOT EXISTS (SELECT FROM pg_depend d JOIN pg_extension x ON x.oid = d.refobjid AND x.extname = 'entity_views'
                       WHERE d.classid = 'pg_proc'::regclass AND d.objid = p.oid AND d.deptype = 'e')
 $$;
@@ -228,7 +232,8 @@ CREATE FUNCTION entity_views.index_problems() RETURNS SETOF entity_views.problem
            format('it has no index, and is used by %s', entity_views.sorted_list(labels)),
            format('If the table is large: CREATE INDEX ON %s (%s).', relid,
                   (SELECT string_agg(quote_ident(c), ', ') FROM unnest(columns) c))
-    FROM grouped WHERE columns::text[] <@ entity_views.column_names(relid) AND NOT entity_views.is_indexed(relid, columns)
+    FROM grouped
+    WHERE columns::text[] <@ entity_views.column_names(relid) AND NOT entity_views.is_indexed(relid, columns)
 $$;
 
 CREATE FUNCTION check_protection() RETURNS TABLE (severity text, object text, problem text, hint text)

@@ -42,3 +42,9 @@ SET client_min_messages = warning;
 SELECT migrate('DROP TABLE teams CASCADE');
 SELECT check_or_sort, seen($$view_records('done')$$) FROM rules;
 SELECT part, scope, written FROM entity_views.binding ORDER BY 1;
+
+-- A relation's name goes with the table that has the key. The audit trail calls that table by its name.
+CREATE TABLE remarks (task_id int REFERENCES tasks);
+CALL protect('tasks', '{"relations": {"notes": "remarks.task_id"}}');
+DROP TABLE remarks;
+SELECT before -> 'relations', after -> 'relations' FROM audit_log() WHERE object_kind = 'entity' AND action = 'update';
