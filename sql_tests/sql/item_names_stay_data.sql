@@ -24,6 +24,16 @@ SELECT api('delete_item', 'odd', $$b' OR 'x' = 'x$$);
 SELECT api('delete_items', 'odd', '{"query": {"filter": "c0 == 4", "limit": 1}}');
 SELECT count(*) FROM tags;
 
+-- A name in a result is never cut short.
+CALL become_operator();
+CREATE TABLE long_names (id int PRIMARY KEY, the_post_that_this_record_was_first_written_about_long_ago_id int REFERENCES posts,
+                         the_day_on_which_this_record_was_first_written_down_by_somebody date);
+INSERT INTO long_names VALUES (1, 1, '2026-03-04');
+CALL protect('long_names');
+CALL become('eve', 'editor');
+SELECT items('long_names', '{"fields": "year(the_day_on_which_this_record_was_first_written_down_by_somebody)"}');
+SELECT items('long_names', '{"groupBy": "the_post_that_this_record_was_first_written_about_long_ago_id.title"}');
+
 -- The caller's search_path has no say.
 CREATE TEMP TABLE posts (id int);
 CREATE TEMP TABLE entity_views_items (c1 int);

@@ -33,7 +33,7 @@ SELECT items('things', '{"groupBy": "doc,list,mood,size,ok", "aggregate": {"coun
 SELECT d, split_part(api('update_item', 'things', '9007199254740993', d), E'\n', 1) FROM unnest(ARRAY[
     '{"id": 1e19}', '{"code": "x"}', '{"ok": "maybe"}', '{"mood": "glad"}', '{"size": 0}', '{"day": "2026-02-30"}',
     '{"at": "04.03.2026"}', '{"amount": "1,5"}', '{"list": ["a"]}', '{"list": [[1], [2, 3]]}', '{"list": [1, [2]]}',
-    '{"initials": "abcd"}'
+    '{"list": [[[[[[[1]]]]]]]}', '{"initials": "abcd"}'
 ]) AS d;
 SELECT api('delete_items', 'things', '{"keys": [9007199254740993]}');
 SELECT ids('things');

@@ -85,13 +85,16 @@ def test_latin1_refuses_a_character_that_it_lacks(latin1):
         call(latin1, "query_string", "name=%E2%82%AC")
 
 
-def test_search_covers_a_column_with_a_nondeterministic_collation(operator, editors):
+def test_search_and_contains_cover_a_column_with_a_nondeterministic_collation(operator, editors):
+    if not operator.execute("SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')").fetchone()[0]:
+        pytest.skip("this server was built without ICU")
     operator.execute("""
         CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
         ALTER TABLE cities ALTER name TYPE text COLLATE any_case;
         INSERT INTO cities VALUES (1, 'Oslo'), (2, 'Bergen');
     """)
-    assert call(editors[0], "read_items", "cities", {"search": "OSL", "fields": "id"}) == {"data": [{"id": 1}]}
+    for query in ({"search": "OSL"}, {"filter": {"name": {"_contains": "sl"}}}):
+        assert call(editors[0], "read_items", "cities", query) == {"data": [{"id": 1, "name": "Oslo"}]}
 
 
 def test_two_first_updates_of_a_singleton_make_one_record(editors):

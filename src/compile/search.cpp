@@ -31,7 +31,7 @@ class Search {
         : sql_(selection.sql), text_(text), language_(selection.scope.table->entity->search_language) {}
 
     // Null if the text cannot be a value of this field.
-    const char *test(const Term &field, Oid collation) {
+    const char *test(const Term &field) {
         if (field.type == TSVECTOROID)
             return matches_words(field.sql);
         if (is_number_type(field.type) || field.type == UUIDOID) {
@@ -47,10 +47,7 @@ class Search {
             pattern_ =
                 sql_.value(TEXTOID, convert(json_string(text_),
                                             {.type = TEXTOID, .pattern = Conversion::Pattern::Contains}, "search"));
-        // ILIKE refuses a nondeterministic collation.
-        const bool keeps_collation = collation == InvalidOid || get_collation_isdeterministic(collation);
-        return psprintf("%s%s %s %s", as_text, keeps_collation ? "" : " COLLATE pg_catalog.\"default\"", sql_.op("~~*"),
-                        pattern_);
+        return psprintf("%s %s %s", pattern_subject_sql(field), sql_.op("~~*"), pattern_);
     }
 
   private:
@@ -81,7 +78,7 @@ const char *search_sql(Selection &selection, std::string_view text) {
     Search search(selection, text);
     Strings tests;
     for (const Column *column : searched_columns(selection))
-        tests.push(search.test(column_term(selection.scope, *column), column->collation));
+        tests.push(search.test(column_term(selection.scope, *column)));
     const char *condition = any_sql(tests);
     return condition != nullptr ? condition : "false";
 }
