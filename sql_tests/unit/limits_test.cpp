@@ -50,6 +50,25 @@ TEST_F(LimitsTest, ConditionsAddUpAcrossAQuery) {
     EXPECT_EQ(filter("[" + repeat("true", 1001, ",") + "]"), too_many);
 }
 
+TEST_F(LimitsTest, AQueryStringWithFarTooManyConditionsIsNotAssembled) {
+    EXPECT_EQ(query_string(repeat("a=1", 3001, "&")), too_many);
+
+    auto numbered = [](const std::string &before, const std::string &after, int count) {
+        std::string text;
+        for (int i = 0; i < count; i++)
+            text.append(before).append(std::to_string(i)).append(after).append("&");
+        return text;
+    };
+    for (const std::string &allowed : {
+             numbered("filter[", "][op]=eq", 1000) + numbered("filter[", "][field]=a", 1000) +
+                 numbered("filter[", "][value]=1", 1000),
+             numbered("filter[a][_in][", "]=1", 4000),
+             numbered("filter[a][_eq][key", "]=1", 4000),
+             numbered("filter[a][$literal][key", "]=1", 4000),
+         })
+        EXPECT_TRUE(query(query_string(allowed)).starts_with("filter=")) << allowed.substr(0, 40) << failure();
+}
+
 TEST_F(LimitsTest, ValuesInAList) {
     std::string too_long = "error: list exceeds the limit of 50000 values";
     std::string values = repeat("1", max_list_values, ",");
@@ -64,7 +83,7 @@ TEST_F(LimitsTest, InputSize) {
     std::string text(max_input_bytes + 1, 'a');
     EXPECT_EQ(filter(text), "error: filter exceeds the limit of 1 MiB");
     EXPECT_EQ(query_string(text), "error: query string exceeds the limit of 1 MiB");
-    EXPECT_EQ(query_string(repeat("a&", 100001)), "error: query string exceeds the limit of 100000 parameters");
+    EXPECT_EQ(query_string(repeat("a[]&", 100001)), "error: query string exceeds the limit of 100000 parameters");
 }
 
 TEST_F(LimitsTest, StepsInAPath) {

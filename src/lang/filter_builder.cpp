@@ -10,6 +10,11 @@ bool is_null(const Operand &operand) {
 
 } // namespace
 
+Failure fail_many_conditions(Host &host) {
+    return fail_limit(host, "filter", max_conditions, "conditions",
+                      R"(Use "in" to compare one field with many values.)");
+}
+
 bool FilterBuilder::check_depth(int depth) {
     return depth <= max_nesting || fail_limit(host, "filter", max_nesting, "levels of nesting",
                                               R"(Flatten it: one "and" or "or" takes any number of conditions.)");
@@ -28,8 +33,7 @@ Filter *FilterBuilder::node(Filter::Kind kind) {
 
 Filter *FilterBuilder::leaf(Filter::Kind kind) {
     if (++conditions_ > max_conditions)
-        return fail_limit(host, "filter", max_conditions, "conditions",
-                          R"(Use "in" to compare one field with many values.)");
+        return fail_many_conditions(host);
     return node(kind);
 }
 

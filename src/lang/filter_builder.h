@@ -38,6 +38,8 @@ class FilterBuilder {
     int conditions_ = 0;
 };
 
+Failure fail_many_conditions(Host &host);
+
 inline Operand literal_operand(const Json &value) {
     return {.kind = Operand::Kind::Literal, .literal = value};
 }

@@ -9,8 +9,6 @@
 #include "lang/url_parameters.h"
 #include "lang/variable.h"
 
-#include <tuple>
-
 namespace entity_views {
 
 using namespace lang;
@@ -83,32 +81,12 @@ Shape shape_under(Shape parent, std::string_view key) {
 
 using Parameters = std::span<Parameter>;
 
-// Where a parameter goes at one step of its path. The order is that of the output.
-struct Slot {
-    enum class Kind : uint8_t { Value, Index, Append, Key };
-
-    Slot(const Parameter &parameter, size_t step) {
-        if (step == parameter.path.size())
-            return;
-        name = parameter.path[step];
-        kind = name.empty() ? Kind::Append : std::ranges::all_of(name, is_digit) ? Kind::Index : Kind::Key;
-        if (kind == Kind::Index)
-            name.remove_prefix(std::min(name.find_first_not_of('0'), name.size() - 1));
-    }
-
-    // Shorter names first puts indexes in numeric order, and keys in the order of jsonb.
-    [[nodiscard]] auto rank() const { return std::tuple(kind, name.size(), name); }
-
-    Kind kind = Kind::Value;
-    std::string_view name;
-};
-
 // Removes and returns the leading parameters that describe one value.
 Parameters take_slot(Parameters &sorted, size_t step) {
-    Slot first(sorted[0], step);
+    Slot first = sorted[0].slot(step);
     size_t size = 1;
     if (first.kind == Slot::Kind::Index || first.kind == Slot::Kind::Key) {
-        while (size < sorted.size() && Slot(sorted[size], step).rank() == first.rank())
+        while (size < sorted.size() && sorted[size].slot(step).rank() == first.rank())
             size++;
     }
     Parameters taken = sorted.first(size);
@@ -130,12 +108,12 @@ class QueryAssembler {
     // Each value that they give: any number of texts, then an array, then an object.
     bool collect(Parameters parameters, size_t step, Shape shape, Vector<Json> &values) {
         std::ranges::sort(parameters, {}, [step](const Parameter &parameter) {
-            return std::pair(Slot(parameter, step).rank(), parameter.position);
+            return std::pair(parameter.slot(step).rank(), parameter.position);
         });
         Vector<Json> items(host_, 1);
         while (!parameters.empty()) {
             check_interrupts(host_, slots_read_++);
-            Slot::Kind kind = Slot(parameters[0], step).kind;
+            Slot::Kind kind = parameters[0].slot(step).kind;
             if (kind == Slot::Kind::Key)
                 break;
             Parameters slot = take_slot(parameters, step);
@@ -156,7 +134,7 @@ class QueryAssembler {
         while (!parameters.empty()) {
             check_interrupts(host_, slots_read_++);
             Parameters slot = take_slot(parameters, step);
-            std::string_view key = slot[0].path[step];
+            std::string_view key = slot[0].path[step].name;
             Shape inner = shape_under(shape, key);
             if (!is_filter(shape)) {
                 if (!single(slot, step + 1, inner, members.push({key, {}}).value))

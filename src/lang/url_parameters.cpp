@@ -1,6 +1,6 @@
 #include "lang/url_parameters.h"
 
-#include "lang/errors.h"
+#include "lang/filter_builder.h"
 #include "lang/operators.h"
 #include "lang/query_keys.h"
 
@@ -14,6 +14,8 @@ namespace {
 constexpr size_t max_key_steps = 3 * max_nesting;
 // Enough for the longest list, one value to a parameter, beside any valid query.
 constexpr size_t max_parameters = 2 * max_list_values;
+// A tagged condition takes the most: "field", "op" and "value".
+constexpr size_t max_parameters_per_condition = 3;
 
 bool decode(Host &host, std::string_view text, std::string_view &out) {
     if (text.find_first_of("%+") == std::string_view::npos) {
@@ -63,6 +65,25 @@ void add_field_steps(Host &host, std::string_view name, bool has_brackets, Vecto
         path.push("_eq");
 }
 
+Slot slot_for(std::string_view name) {
+    if (name.empty())
+        return {Slot::Kind::Append};
+    if (!std::ranges::all_of(name, is_digit))
+        return {Slot::Kind::Key, name};
+    return {Slot::Kind::Index, name.substr(std::min(name.find_first_not_of('0'), name.size() - 1))};
+}
+
+// False for whatever may be a piece of one list or object, of which a condition can have any number.
+bool is_part_of_condition(std::span<const Slot> path) {
+    auto may_open_value = [](const Slot &slot) {
+        const Operator *op = find_operator(slot.name);
+        return (op != nullptr && op->is_test()) || slot.name == "value" || slot.name == "values" ||
+               slot.name == "$literal";
+    };
+    return path[0].name == "filter" && path.back().kind == Slot::Kind::Key &&
+           std::ranges::none_of(path.first(path.size() - 1), may_open_value);
+}
+
 bool split_key(Host &host, Parameter &parameter) {
     std::string_view key = parameter.key;
     std::string_view name = key.substr(0, key.find('['));
@@ -85,7 +106,10 @@ bool split_key(Host &host, Parameter &parameter) {
         path.push(brackets.substr(1, close - 1));
         brackets.remove_prefix(close + 1);
     }
-    parameter.path = path.span();
+    Vector<Slot> slots(host, path.size());
+    for (std::string_view step : path.span())
+        slots.push(slot_for(step));
+    parameter.path = slots.span();
     return true;
 }
 
@@ -94,6 +118,7 @@ bool split_key(Host &host, Parameter &parameter) {
 bool split_parameters(Host &host, std::string_view text, Vector<Parameter> &out) {
     if (text.starts_with('?'))
         text.remove_prefix(1);
+    size_t parts_of_conditions = 0;
     while (!text.empty()) {
         std::string_view pair = text.substr(0, text.find('&'));
         text.remove_prefix(std::min(pair.size() + 1, text.size()));
@@ -107,6 +132,10 @@ bool split_parameters(Host &host, std::string_view text, Vector<Parameter> &out)
         Parameter &parameter = out.push({.path = {}, .key = {}, .value = {}, .position = out.size()});
         if (!decode(host, key, parameter.key) || !decode(host, value, parameter.value) || !split_key(host, parameter))
             return false;
+        // The exact count is parse_query's. This spares building a large object that it would refuse.
+        if (is_part_of_condition(parameter.path) &&
+            ++parts_of_conditions > max_parameters_per_condition * max_conditions)
+            return fail_many_conditions(host);
     }
     return true;
 }
