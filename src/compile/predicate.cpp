@@ -36,10 +36,10 @@ const Predicate &cached_predicate(Catalog &catalog, const Entity &entity, const 
     const Scope scope = {&catalog.described(entity.relid), sql.new_alias()};
     const char *condition = build(sql, scope);
     const Predicate compiled = analyze_condition(catalog, sql, scope, condition);
-    return *catalog.predicates.put(key_of(key), in_context(catalog.context, [&] {
-                                       return make(Predicate{copy_of(compiled.expression), copy_of(compiled.variables),
-                                                             list_copy(compiled.tables)});
-                                   }));
+    return *catalog.predicates.put(
+        key_of(key), in_context(catalog.context, [&] {
+            return make(Predicate{copy_of(compiled.expression), copy_of(compiled.variables), compiled.has_hops});
+        }));
 }
 
 } // namespace
@@ -76,7 +76,7 @@ Predicate analyze_condition(Catalog &catalog, const Sql &sql, const Scope &scope
             refuse_foreign_policies(catalog, rte->relid, *scope.table);
             permissions_of(hop, rte)->checkAsUser = scope.table->owner;
             mark_handled(rte);
-            predicate.tables = list_append_unique_oid(predicate.tables, rte->relid);
+            predicate.has_hops = true;
         }
     });
     return predicate;

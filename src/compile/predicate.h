@@ -8,7 +8,7 @@ namespace entity_views {
 struct Predicate {
     Node *expression; // its table is relation 1; null for "every row"
     List *variables;  // what $1, $2 and so on stand for
-    List *tables;     // the OIDs of the tables that its hops read
+    bool has_hops;
 };
 
 struct PredicateOptions {

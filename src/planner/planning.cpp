@@ -68,10 +68,11 @@ Origin origin_of(const char *text, Judge &judge) {
 PlannedStmt *plan_with_rules(const Query *original, const char *text, ParamListInfo own_parameters, Stamp stamp) {
     for (int attempt = 1;; attempt++) {
         Judge judge = judge_for(text);
-        Enforcement statement = {judge, {.base = stamp.parameters.base}, scratch_root(own_parameters)};
+        Enforcement statement = {
+            judge, {.base = stamp.parameters.base}, scratch_root(own_parameters), attempt < max_attempts};
         Query *query = copy_of(original);
         enforce(statement, query, origin_of(text, judge));
-        if (judge.catalog.is_stale() && attempt < max_attempts)
+        if (judge.catalog.is_stale() && statement.may_start_over)
             continue;
 
         ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);

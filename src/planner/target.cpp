@@ -23,11 +23,7 @@ Node *for_descendant(Node *expression, const Table &root, const Table &descendan
 Node *Target::instantiate(const Predicate &predicate) const {
     if (predicate.expression == nullptr)
         return nullptr;
-    ListCell *cell = nullptr;
-    foreach (cell, predicate.tables) {
-        LockRelationOid(lfirst_oid(cell), AccessShareLock);
-        query->hasSubLinks = true;
-    }
+    query->hasSubLinks |= predicate.has_hops;
     Node *expression = copy_of(predicate.expression);
     if (table.relid != table.entity->relid)
         expression = for_descendant(expression, statement.judge.catalog.described(table.entity->relid), table);
@@ -55,6 +51,14 @@ Node *Target::in_scope() const {
 }
 
 Node *Target::matches(const Rule &rule, RulePart part, HopShape shape) const {
+    // The wait for a table that the rule reads may end with its columns renamed, and the rule no longer compiling.
+    for (const Binding &binding : rule.bindings) {
+        if (binding.target != InvalidOid)
+            LockRelationOid(binding.target, AccessShareLock);
+    }
+    if (statement.may_start_over && statement.judge.catalog.is_stale())
+        return makeBoolConst(false, false);
+
     using Tenant = ConditionOptions::Tenant;
     const Identity &identity = statement.judge.identity;
     const Tenant tenant = identity.has_tenant()                 ? Tenant::Set

@@ -11,7 +11,8 @@ namespace entity_views {
 struct Enforcement {
     Judge &judge;
     Parameters parameters;
-    PlannerInfo *root; // for PostgreSQL's own inlining and folding, which record what the plan depends on
+    PlannerInfo *root;           // for PostgreSQL's own inlining and folding, which record what the plan depends on
+    bool may_start_over = false; // it will be thrown away if the catalog turns out stale
     bool filters = false;
     bool writes = false;
     bool calls_api = false;
