@@ -50,6 +50,7 @@ step register   { DO $$ BEGIN PERFORM register_entity('notes'); PERFORM allow('n
 step narrow     { DO $$ BEGIN PERFORM allow('notes', 'id == 1'); END $$; }
 step swap_own   { ALTER TABLE tasks RENAME title TO x; ALTER TABLE tasks RENAME note TO title; ALTER TABLE tasks RENAME x TO note; }
 step swap_far   { ALTER TABLE teams RENAME lead TO x; ALTER TABLE teams RENAME deputy TO lead; ALTER TABLE teams RENAME x TO deputy; }
+step rename_far { ALTER TABLE teams RENAME lead TO chief; }
 step commit     { COMMIT; }
 step rollback   { ROLLBACK; }
 
@@ -69,3 +70,7 @@ permutation begin swap_own r_tasks commit
 permutation r_tasks begin swap_own r_tasks commit
 permutation begin swap_far r_tasks commit
 permutation r_tasks begin swap_far r_tasks commit
+
+# Nor does it trip over a name that has just gone.
+permutation begin rename_far r_tasks commit
+permutation r_tasks begin rename_far r_tasks commit
