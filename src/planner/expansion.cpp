@@ -82,6 +82,7 @@ void expand_view_call(Enforcement &statement, Query *query, int index, bool is_t
                                 : view_records_sql(sql, judge, source, json);
     List *variables = NIL;
     Query *subquery = sql.analyze(text, &variables);
+    statement.adds_subqueries |= any_node(as_node(subquery), [](Node *node, int) { return IsA(node, SubLink); });
     statement.parameters.adopt(as_node(subquery), variables);
     subquery = linitial_node(Query, QueryRewrite(subquery));
     if (is_typed)

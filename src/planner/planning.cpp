@@ -82,6 +82,11 @@ PlannedStmt *plan_with_rules(const Query *original, const char *text, ParamListI
         else
             result = plan(query, text, stamp.cursor_options, parameters);
 
+        // A subquery is costed as if it ran for every row, which is enough to set off JIT compilation. For the dozens
+        // that masks and relations can make, that takes minutes and cannot be cancelled.
+        if (statement.adds_subqueries || request_for(text) != nullptr)
+            result->jitFlags = 0;
+
         const PlannerGlobal *dependencies = statement.root->glob;
         result->relationOids = list_concat(result->relationOids, dependencies->relationOids);
         result->invalItems = list_concat(result->invalItems, dependencies->invalItems);

@@ -24,6 +24,7 @@ Node *Target::instantiate(const Predicate &predicate) const {
     if (predicate.expression == nullptr)
         return nullptr;
     query->hasSubLinks |= predicate.has_hops;
+    statement.adds_subqueries |= predicate.has_hops;
     Node *expression = copy_of(predicate.expression);
     if (table.relid != table.entity->relid)
         expression = for_descendant(expression, statement.judge.catalog.described(table.entity->relid), table);

@@ -14,6 +14,7 @@ struct Enforcement {
     PlannerInfo *root;           // for PostgreSQL's own inlining and folding, which record what the plan depends on
     bool may_start_over = false; // it will be thrown away if the catalog turns out stale
     bool filters = false;
+    bool adds_subqueries = false;
     bool writes = false;
     bool calls_api = false;
 
