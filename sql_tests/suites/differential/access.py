@@ -125,7 +125,7 @@ class Access:
         rows = self.rows(table)
         if caller.kind != "operator" and not caller.tenant and hops_into_tenants(view.filter):
             raise Undefined
-        tree = view.filter if caller.user or caller.kind == "user" else _without_user(view)
+        tree = view.filter if caller.user or self.is_user_of(table) else _without_user(view)
         keys = {table.key_of(row) for row in table.rows if self.rules.matches(tree, row)}
         return [row for row in rows if table.key_of(row) in keys]
 

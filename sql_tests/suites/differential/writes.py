@@ -151,7 +151,9 @@ def update(world):
     write = Write(world, through_view=0.1)
     search, joined = write.search("FROM")
     assigned = write.assignments([(alias, alias.table.columns) for alias in joined])
-    if chance(write.rng, 0.08) and "parent_id" not in assigned:
+    # PostgreSQL may check a self-reference that is assigned, or moves between partitions, before its key cascades.
+    is_moved_reference = "parent_id" in write.table.columns and write.table.partition_bound is not None
+    if chance(write.rng, 0.08) and "parent_id" not in assigned and not is_moved_reference:
         # A new key cascades, and moves the row to the last partition.
         assigned["id"] = "'z' || t.id" if write.table.columns["id"].type is values.TEXT else "t.id + 1000"
         write.watched = world.tables
@@ -210,10 +212,13 @@ def upsert(world):
         rest = f"FROM {write.target} JOIN ({source}) excluded ({_names_sql(rows[0])}) USING {conflict}"
         readable = write.candidates(oracle, assigned, rest, extra=condition)
         for key in proposals(changes):
-            if key not in readable or not changes.reaches("update", key):
+            if key not in readable:
                 changes.faults.add(DENIED)
             elif readable[key][1]:
                 changes.update(key, readable[key][0])
+            elif not changes.reaches("update", key):
+                # Releases of PostgreSQL differ in whether the WHERE or the check of the existing row comes first.
+                raise Undefined
 
     where = "" if condition == "true" else f" WHERE {condition}"
     return write.statement("on conflict do update", f"{head} {conflict} DO UPDATE {_set_sql(assigned)}{where}", decide)
