@@ -77,6 +77,8 @@ TEST_F(LimitsTest, ValuesInAList) {
     EXPECT_NE(parse(R"({"a": {"_in": [)" + values + "]}}"), nullptr);
     EXPECT_EQ(filter(R"({"a": {"_in": [1,)" + values + "]}}"), too_long);
     EXPECT_EQ(query_string("a__in=1," + values), too_long);
+    EXPECT_TRUE(query_string(repeat("a[in][]=1&", max_list_values)).starts_with('{'));
+    EXPECT_EQ(query_string(repeat("a[in][]=1&", max_list_values + 1)), too_long);
 }
 
 TEST_F(LimitsTest, InputSize) {

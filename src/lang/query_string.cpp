@@ -107,9 +107,12 @@ class QueryAssembler {
   private:
     // Each value that they give: any number of texts, then an array, then an object.
     bool collect(Parameters parameters, size_t step, Shape shape, Vector<Json> &values) {
-        std::ranges::sort(parameters, {}, [step](const Parameter &parameter) {
+        auto order = [step](const Parameter &parameter) {
             return std::pair(parameter.slot(step).rank(), parameter.position);
-        });
+        };
+        // The parameters of a long list agree at every step.
+        if (!std::ranges::is_sorted(parameters, {}, order))
+            std::ranges::sort(parameters, {}, order);
         Vector<Json> items(host_, 1);
         while (!parameters.empty()) {
             check_interrupts(host_, slots_read_++);
@@ -120,7 +123,7 @@ class QueryAssembler {
             bool valid = kind == Slot::Kind::Value
                              ? convert(slot[0].value, shape, values.push({}))
                              : single(slot, step + 1, is_filter(shape) ? shape : Shape::Text, items.push({}));
-            if (!valid)
+            if (!valid || (shape == Shape::Values && !check_list_size(items.size())))
                 return false;
         }
         if (!items.empty())
@@ -212,8 +215,8 @@ class QueryAssembler {
             (variable.kind == Variable::Kind::Claim || variable.kind == Variable::Kind::Roles))
             return true;
         size_t count = text.empty() ? 0 : std::ranges::count(text, ',') + 1;
-        if (count > max_list_values)
-            return fail_limit(host_, "list", max_list_values, "values", "Split it over several requests.");
+        if (!check_list_size(count))
+            return false;
         Vector<Json> values(host_, count);
         while (values.size() < count) {
             std::string_view value = text.substr(0, text.find(','));
@@ -222,6 +225,11 @@ class QueryAssembler {
         }
         out = json_array(values.span());
         return true;
+    }
+
+    bool check_list_size(size_t size) {
+        return size <= max_list_values ||
+               fail_limit(host_, "list", max_list_values, "values", "Split it over several requests.");
     }
 
     Host &host_;
