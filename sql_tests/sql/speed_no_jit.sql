@@ -3,9 +3,11 @@
 CREATE TABLE teams (id int PRIMARY KEY, lead text);
 CREATE TABLE tasks (id int PRIMARY KEY, team_id int REFERENCES teams, assignee text);
 GRANT SELECT ON tasks TO regress_app;
-SELECT FROM register_entity('tasks'), create_role('lead'), create_role('worker');
-SELECT FROM put_permission('lead', 'led', '{"entity": "tasks", "actions": ["read"], "filter": "team.lead == $currentUser"}'),
-            put_permission('worker', 'own', '{"entity": "tasks", "actions": ["read"], "filter": "assignee == $currentUser"}');
+DO $$ BEGIN
+PERFORM register_entity('tasks'), create_role('lead'), create_role('worker');
+PERFORM put_permission('lead', 'led', '{"entity": "tasks", "actions": ["read"], "filter": "team.lead == $currentUser"}'),
+        put_permission('worker', 'own', '{"entity": "tasks", "actions": ["read"], "filter": "assignee == $currentUser"}');
+END $$;
 CREATE FUNCTION is_compiled() RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;
