@@ -101,12 +101,16 @@ def assert_rules_hold(connection):
             connection.execute(READ)
 
 
-def cancel(operator, victim, statement):
+def wait_until_blocked(operator, victim, running):
     waiting = f"SELECT cardinality(pg_blocking_pids({victim.info.backend_pid})) > 0"
+    wait_until(lambda: running.done() or column(operator, waiting)[0])
+
+
+def cancel(operator, victim, statement):
     with ThreadPoolExecutor() as threads:
         running = threads.submit(victim.execute, statement)
         try:
-            wait_until(lambda: running.done() or column(operator, waiting)[0])
+            wait_until_blocked(operator, victim, running)
         finally:
             victim.cancel_safe()
         running.result()
@@ -180,8 +184,7 @@ def test_timeouts_at_arbitrary_moments(operator, victim):
     """Each round starts from an empty cache, with enough rules that the short timeouts fall within the hooks."""
     operator.execute("""
         SELECT put_permission('leader', 'p' || n, jsonb_build_object('entity', 'tickets', 'actions', '["read"]'::jsonb,
-            'filter', format('team_id.leader == %L', n))) FROM generate_series(1, 40) n;
-        ANALYZE teams, tickets""")
+            'filter', format('team_id.leader == %L', n))) FROM generate_series(1, 40) n""")
     for milliseconds in range(1, 21):
         operator.execute("SELECT update_view('my-tickets', jsonb_build_object('name', %s::text))", [milliseconds])
         with suppress(psycopg.errors.QueryCanceled), victim.transaction(force_rollback=True):
@@ -189,3 +192,29 @@ def test_timeouts_at_arbitrary_moments(operator, victim):
             # The sleep makes sure that the timeout strikes in this string, and not in the rollback.
             victim.execute(f"SET LOCAL statement_timeout = {milliseconds}; SELECT pg_sleep(5) FROM tickets")
         assert_rules_hold(victim)
+
+
+@pytest.mark.parametrize("table", ["assignment", "role", "role_grant", "permission", "view"])
+@pytest.mark.parametrize("prepare", [False, True])
+@pytest.mark.parametrize("victim", ["regress_app"], indirect=True)
+def test_commit_amid_judging_is_seen_whole(operator, victim, table, prepare):
+    """Carol's rules are half loaded when one commit narrows a role and gives it to her. No state shows her row 1."""
+    operator.execute("""
+        SELECT create_role('wide'), create_view('wide', 'tickets', 'id == 1');
+        SELECT update_role('wide', '{"entities": {"view:wide": ["read"]}}');
+        SELECT put_permission('wide', 'p', '{"entity": "tickets", "actions": ["read"], "filter": "id == 1"}');
+        SELECT create_role('base'), assign_role('base', 'carol'), assign_role('wide', 'dave');
+        SELECT put_permission('base', 'p', '{"entity": "tickets", "actions": ["read"], "filter": "id == 3"}')""")
+    with acting_as(victim, "dave"):
+        assert column(victim, READ, prepare=prepare) == [1]
+
+    with acting_as(victim, "carol"), ThreadPoolExecutor() as threads:
+        with operator.transaction():
+            operator.execute(f"""
+                SELECT put_permission('wide', 'p', '{{"entity": "tickets", "actions": ["read"], "filter": "id == 2"}}');
+                SELECT update_view('wide', '{{"filterDsl": "id == 2"}}'), assign_role('wide', 'carol');
+                SELECT delete_permission('base', 'p');
+                LOCK entity_views.{table}""")
+            reading = threads.submit(column, victim, READ, prepare=prepare)
+            wait_until_blocked(operator, victim, reading)
+        assert reading.result() in ([3], [2])
