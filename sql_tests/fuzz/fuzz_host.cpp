@@ -76,23 +76,19 @@ int run(const uint8_t *data, size_t size, void (*target)(Host &host, std::string
     return 0;
 }
 
-void require(bool holds, const char *promise, std::string_view evidence) {
-    if (holds)
-        return;
+void broken(const char *promise, std::string_view evidence) {
     std::fprintf(stderr, "ERROR: broken promise: %s\n%.*s\n", promise, static_cast<int>(evidence.size()),
                  evidence.empty() ? "" : evidence.data());
     std::abort();
 }
 
-bool accepted(Host &host, bool has_result) {
-    require(has_result == host.error.message.empty(), "a parser gives either a result or an error", host.error.message);
+void check_and_clear_error(Host &host) {
     for (std::string_view text : {host.error.message, host.error.detail, host.error.hint}) {
         require(text.find('\0') == std::string_view::npos, "an error holds no zero byte", text);
         require(host.to_utf8 != nullptr || is_utf8(text), "an error is in the database's encoding", text);
         require(text.size() < 2048, "an error stays short", text);
     }
     host.error = {};
-    return has_result;
 }
 
 } // namespace entity_views::fuzz

@@ -11,9 +11,20 @@ namespace entity_views::fuzz {
 // Returns what libFuzzer expects.
 int run(const uint8_t *data, size_t size, void (*target)(Host &host, std::string_view input));
 
-void require(bool holds, const char *promise, std::string_view evidence = {});
+[[noreturn]] void broken(const char *promise, std::string_view evidence);
+
+inline void require(bool holds, const char *promise, std::string_view evidence = {}) {
+    if (!holds)
+        broken(promise, evidence);
+}
+
+void check_and_clear_error(Host &host);
 
 // Whether the parser that has just returned gave a result. Checks its error if not, and clears it.
-bool accepted(Host &host, bool has_result);
+inline bool accepted(Host &host, bool has_result) {
+    require(has_result == host.error.message.empty(), "a parser gives either a result or an error", host.error.message);
+    check_and_clear_error(host);
+    return has_result;
+}
 
 } // namespace entity_views::fuzz
