@@ -30,6 +30,7 @@ class Evaluator:
         self.caller = caller
         self.rows_of = rows_of
         self._indexes = {}
+        self._unset = {}
 
     def matches(self, tree, row):
         return tree is None or self.truth(tree, row) is True
@@ -63,7 +64,9 @@ class Evaluator:
         return None if self._uses_unset(tree.inner) else False
 
     def _uses_unset(self, tree):
-        return any(self._variable(variable, None) is None for variable in variables(tree))
+        if tree not in self._unset:
+            self._unset[tree] = any(self._variable(variable, None) is None for variable in variables(tree))
+        return self._unset[tree]
 
     def _test(self, test, row):
         if self._uses_unset(test):

@@ -35,7 +35,7 @@ class Variable:
     detail: object = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Test:
     """The subject is a column or a variable. The operand is either, or a value, or a tuple of values and variables."""
 
@@ -45,18 +45,18 @@ class Test:
     date_part: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Junction:
     operator: str
     parts: tuple
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Not:
     inner: object
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hop:
     """The inner filter holds for the parent, or for some child. Without an inner filter: there is a child."""
 

@@ -1,6 +1,7 @@
 """Column types, the values that they draw from, and how a value is spelled in SQL and JSON."""
 
 import enum
+import functools
 import json
 import re
 from dataclasses import dataclass
@@ -105,10 +106,16 @@ def from_json(text):
 _SPELLED = {as_text(value): value for value in (*STAGE.values, *DATE.values)}
 
 
+@functools.cache
+def _moment(text):
+    layout = "%Y-%m-%dT%H:%M:%S.%f%z" if "." in text else "%Y-%m-%dT%H:%M:%S%z"
+    return datetime.strptime(text, layout).astimezone(timezone.utc)
+
+
 def _typed(value):
     if isinstance(value, str):
         if TIMESTAMP.match(value):
-            return datetime.strptime(value, "%Y-%m-%dT%H:%M:%S.%f%z" if "." in value else "%Y-%m-%dT%H:%M:%S%z")
+            return _moment(value)
         return _SPELLED.get(value, value)
     if isinstance(value, dict):
         return {key: _typed(item) for key, item in value.items()}
