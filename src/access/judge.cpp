@@ -17,15 +17,12 @@ void add_once(Strings &names, const char *name) {
         names.push(name);
 }
 
-// Grants allow every row and column, so they differ only in their actions. Leaving their role out of the key lets
-// the tenants' own copies of a simple role share one plan.
 const char *key_of_access(const Access &access, uint64 epoch) {
     Strings parts;
     parts.push(psprintf(UINT64_FORMAT " %s %d%d%d", epoch, name_of(access.kind), access.has_user, access.has_tenant,
                         access.needs_rules));
     for (const Rule *rule : access.rules)
-        parts.push(rule->source == Rule::Source::Grant ? psprintf("g%u", rule->actions.bits)
-                                                       : psprintf(INT64_FORMAT, rule->id));
+        parts.push(rule->digest);
     return join(parts, " ");
 }
 
@@ -175,6 +172,7 @@ Vec<const Rule *> Judge::collect_rules(const Entity &entity) {
                 rule->name = grant.entity_id == 0 ? "*" : entity.slug;
                 rule->entity_id = entity.id;
                 rule->actions = grant.actions;
+                rule->digest = psprintf("all:%u", grant.actions.bits);
                 add(rule);
             }
         }
@@ -232,8 +230,8 @@ bool Judge::may_read_view(const char *slug) {
 const char *Judge::view_key(const char *slug) {
     if (!may_read_view(slug))
         return "refused";
-    return psprintf(UINT64_FORMAT " " INT64_FORMAT " %d%d %d %d", catalog.epoch, active_view(slug)->id,
-                    identity.has_user(), identity.has_tenant(), max_limit, max_filter_depth);
+    return psprintf(UINT64_FORMAT " %s %d%d %d %d", catalog.epoch, active_view(slug)->digest, identity.has_user(),
+                    identity.has_tenant(), max_limit, max_filter_depth);
 }
 
 Source Judge::open_view(const char *slug) {
@@ -277,20 +275,37 @@ void Judge::record(Node *subject, const char *key) {
     verdicts_ = lappend(verdicts_, list_of({subject, makeBoolean(judges_real_caller), makeString(pstrdup(key))}));
 }
 
-bool Judge::agrees_with(List *verdicts) {
+// The key that this caller gets on the subject of an earlier verdict.
+const char *Judge::key_now(List *verdict) {
+    Node *subject = static_cast<Node *>(linitial(verdict));
     const bool judged_real_caller = judges_real_caller;
-    const auto all = each<List>(verdicts);
-    const bool agrees = std::all_of(all.begin(), all.end(), [&](List *verdict) {
-        Node *subject = static_cast<Node *>(linitial(verdict));
-        const char *key = strVal(lthird(verdict));
-        judges_real_caller = boolVal(lsecond(verdict));
-        if (IsA(subject, String))
-            return same(key, view_key(strVal(subject)));
+    judges_real_caller = boolVal(lsecond(verdict));
+    const char *key = "refused";
+    if (IsA(subject, String)) {
+        key = view_key(strVal(subject));
+    } else {
         const Access &now = decide(catalog.described(static_cast<Oid>(intVal(subject))));
-        return same(key, now.key) && (row_security || now.mode == Access::Mode::Unfiltered);
-    });
+        if (row_security || now.mode == Access::Mode::Unfiltered)
+            key = now.key;
+    }
     judges_real_caller = judged_real_caller;
-    return agrees;
+    return key;
+}
+
+bool Judge::agrees_with(List *verdicts) {
+    const auto all = each<List>(verdicts);
+    return std::all_of(all.begin(), all.end(),
+                       [&](List *verdict) { return same(strVal(lthird(verdict)), key_now(verdict)); });
+}
+
+uint32 Judge::hash_of_own(List *verdicts) {
+    uint32 hash = 0;
+    for (List *verdict : each<List>(verdicts)) {
+        const char *key = key_now(verdict);
+        hash =
+            hash_combine(hash, hash_bytes(reinterpret_cast<const unsigned char *>(key), static_cast<int>(strlen(key))));
+    }
+    return hash;
 }
 
 } // namespace entity_views

@@ -73,6 +73,8 @@ class Judge {
     // The verdicts so far, as a node tree; and whether this caller would get the same ones.
     [[nodiscard]] List *verdicts() const { return verdicts_; }
     bool agrees_with(List *verdicts);
+    // A hash of the verdicts that this caller gets on the same subjects.
+    uint32 hash_of_own(List *verdicts);
 
   private:
     const RoleSet &load_roles();
@@ -83,6 +85,7 @@ class Judge {
     const Rule *active_view(const char *slug);
     bool is_granted(const Rule &view);
     const char *view_key(const char *slug);
+    const char *key_now(List *verdict);
     void record(Node *subject, const char *key);
 
     const RoleSet *roles_ = nullptr;

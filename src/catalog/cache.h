@@ -20,7 +20,7 @@ class Catalog {
     Catalog(MemoryContext context, const Installation &installation, uint64 epoch);
 
     const Installation installation;
-    // Changes whenever a stored rule may have, so a rule's id and the epoch together identify its meaning.
+    // Changes whenever a stored object may have.
     const uint64 epoch;
     MemoryContext const context;
 

@@ -128,6 +128,8 @@ struct Rule {
     const Jsonb *sort = nullptr;
     bool is_active = true;
     Vec<Binding> bindings;
+    // The same for rules that have the same effect, so that tenants' copies of a rule share compiled code and plans.
+    const char *digest = nullptr;
 
     [[nodiscard]] bool lists(const char *column) const { return !columns || contains(*columns, column); }
 };

@@ -101,6 +101,40 @@ Rule *rule_from(const Installation &installation, const Row &row, Rule::Source s
     return rule;
 }
 
+// A cryptographic hash, since an admin who could make a collision would be served another tenant's rule.
+const char *digest_of(const Rule &rule) {
+    StringInfoData all;
+    initStringInfo(&all);
+    const auto add_names = [&](const Strings &names) {
+        appendStringInfo(&all, "%d:", names.size());
+        for (const char *name : names)
+            appendBinaryStringInfo(&all, name, static_cast<int>(strlen(name)) + 1);
+    };
+    appendStringInfo(&all, INT64_FORMAT " %u %d %d ", rule.entity_id, rule.actions.bits, static_cast<int>(rule.reach),
+                     rule.columns.has_value());
+    add_names(rule.columns.value_or(Strings()));
+    for (const Jsonb *part : {rule.filter, rule.check, rule.sort}) {
+        appendStringInfo(&all, "%u:", part != nullptr ? static_cast<unsigned>(VARSIZE(part)) : 0);
+        if (part != nullptr)
+            appendBinaryStringInfo(&all, reinterpret_cast<const char *>(part), static_cast<int>(VARSIZE(part)));
+    }
+    // The errors of a write name its permission.
+    const char *name = rule.actions.bits == 1U << static_cast<unsigned>(Action::Read) ? "" : rule.name;
+    appendStringInfo(&all, "%zu:%s", strlen(name), name);
+    for (const Binding &binding : rule.bindings) {
+        appendStringInfo(&all, "%d %u %u %d %zu:%s", static_cast<int>(binding.part), binding.scope, binding.target,
+                         binding.to_many, strlen(binding.written), binding.written);
+        add_names(binding.scope_columns);
+        add_names(binding.target_columns);
+    }
+    const bytea *hash = DatumGetByteaPP(
+        DirectFunctionCall1(sha256_bytea, PointerGetDatum(cstring_to_text_with_len(all.data, all.len))));
+    pfree(all.data);
+    auto *digits = static_cast<char *>(palloc0(2 * VARSIZE_ANY_EXHDR(hash) + 1));
+    hex_encode(VARDATA_ANY(hash), VARSIZE_ANY_EXHDR(hash), digits);
+    return digits;
+}
+
 } // namespace
 
 Reach reach_named(const char *name) {
@@ -165,6 +199,7 @@ const Rule *read_view(const Installation &installation, const char *tenant, cons
              view->columns = row.strings("fields");
              view->sort = row.json("sort");
              view->is_active = row.flag("is_active");
+             view->digest = digest_of(*view);
          });
     return view;
 }
@@ -177,6 +212,7 @@ Vec<const Rule *> read_permissions(const Installation &installation, int64 entit
         permission->actions = row.actions();
         permission->columns = row.strings("columns");
         permission->check = row.json("check_filter");
+        permission->digest = digest_of(*permission);
         permissions.push(permission);
     });
     return permissions;

@@ -198,8 +198,11 @@ class Compiler {
     }
 
     const char *exists(const Scope &scope, const Link &link) {
-        return psprintf("EXISTS (SELECT FROM %s WHERE %s)", hop_target_sql(link.hop, link.target),
-                        both_sql(join_sql(sql_, link.hop, scope, link.target), link.where));
+        // PostgreSQL would hash a set that it takes to be small, and build all of it to test one row.
+        const bool probes = options_.shape == HopShape::Probe && scope.hops == 0 &&
+                            link.target.table->column(link.hop.target_columns()[0])->is_indexed;
+        return psprintf("EXISTS (SELECT FROM %s WHERE %s%s)", hop_target_sql(link.hop, link.target),
+                        both_sql(join_sql(sql_, link.hop, scope, link.target), link.where), probes ? " OFFSET 0" : "");
     }
 
     template <typename Inner> Condition across(const Scope &scope, const Hop &hop, bool negated, Inner inner) {

@@ -8,7 +8,8 @@ namespace entity_views {
 // How a rule's first hop is written. Row security keeps PostgreSQL from turning a subquery into a join, so the
 // choice is ours.
 enum class HopShape : uint8_t {
-    PerRow, // EXISTS (...): for a few rows, or hashed for a full scan
+    PerRow, // EXISTS (...): PostgreSQL runs it for each row, or hashes it for a full scan
+    Probe,  // the same but never hashed, for a lookup of one row
     KeySet, // key = ANY (ARRAY(...)) where the set is the caller's own: it can drive an index
 };
 

@@ -28,16 +28,15 @@ void refuse_foreign_policies(Catalog &catalog, Oid relid, const Table &start) {
 }
 
 template <typename Build>
-const Predicate &cached_predicate(Catalog &catalog, const Entity &entity, const std::array<int64, 2> &key,
-                                  Build build) {
-    if (const Predicate *known = catalog.predicates.find(key_of(key)))
+const Predicate &cached_predicate(Catalog &catalog, const Entity &entity, std::string_view key, Build build) {
+    if (const Predicate *known = catalog.predicates.find(key))
         return *known;
     Sql sql;
     const Scope scope = {&catalog.described(entity.relid), sql.new_alias()};
     const char *condition = build(sql, scope);
     const Predicate compiled = analyze_condition(catalog, sql, scope, condition);
     return *catalog.predicates.put(
-        key_of(key), in_context(catalog.context, [&] {
+        key, in_context(catalog.context, [&] {
             return make(Predicate{copy_of(compiled.expression), copy_of(compiled.variables), compiled.has_hops});
         }));
 }
@@ -89,20 +88,22 @@ const Predicate &rule_predicate(Catalog &catalog, const Rule &rule, RulePart par
     const int64 variant = static_cast<int64>(part) << 24 | static_cast<int64>(options.condition.shape) << 16 |
                           static_cast<int64>(options.condition.tenant) << 8 | static_cast<int64>(options.skips_user);
     return cached_predicate(
-        catalog, *catalog.entity(rule.entity_id), {rule.id, variant},
+        catalog, *catalog.entity(rule.entity_id), joined_key({rule.digest, key_of(variant)}),
         [&](Sql &sql, const Scope &scope) { return rule_sql(sql, catalog, scope, rule, part, options); });
 }
 
 const Predicate &tenant_predicate(Catalog &catalog, const Entity &entity) {
-    return cached_predicate(catalog, entity, {entity.id, 0}, [&](Sql &sql, const Scope &scope) {
-        return scope_sql(sql, scope, entity.tenant_column, current_tenant_variable);
-    });
+    return cached_predicate(catalog, entity, joined_key({"tenant", key_of(entity.id)}),
+                            [&](Sql &sql, const Scope &scope) {
+                                return scope_sql(sql, scope, entity.tenant_column, current_tenant_variable);
+                            });
 }
 
 const Predicate &owner_predicate(Catalog &catalog, const Entity &entity) {
-    return cached_predicate(catalog, entity, {entity.id, 1}, [&](Sql &sql, const Scope &scope) {
-        return scope_sql(sql, scope, entity.owner_column, current_user_variable);
-    });
+    return cached_predicate(catalog, entity, joined_key({"owner", key_of(entity.id)}),
+                            [&](Sql &sql, const Scope &scope) {
+                                return scope_sql(sql, scope, entity.owner_column, current_user_variable);
+                            });
 }
 
 } // namespace entity_views

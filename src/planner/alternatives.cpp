@@ -15,6 +15,7 @@ struct Alternative {
     MemoryContext context; // null for a free slot
     PlannedStmt *plan;
     uint64 statement;
+    uint32 verdicts; // their hash, which narrows the search
     Oid role;
     bool scrolls;
     bool is_valid;
@@ -97,9 +98,11 @@ void on_object_change(Datum, int catalog, uint32 hash) {
 } // namespace
 
 PlannedStmt *alternative_plan(const Stamp &stamp, Judge &judge, const char *text, bool scrolls, MemoryContext user) {
+    const uint32 verdicts = judge.hash_of_own(stamp.verdicts);
     for (Alternative &entry : cache) {
-        if (entry.statement != stamp.statement || !entry.is_valid || entry.role != GetUserId() ||
-            entry.scrolls != scrolls || !judge.agrees_with(stamp_of(entry.plan).value_or(Stamp{}).verdicts))
+        if (entry.statement != stamp.statement || entry.verdicts != verdicts || !entry.is_valid ||
+            entry.role != GetUserId() || entry.scrolls != scrolls ||
+            !judge.agrees_with(stamp_of(entry.plan).value_or(Stamp{}).verdicts))
             continue;
         lock_relations(entry.plan);
         if (entry.is_valid)
@@ -119,7 +122,7 @@ PlannedStmt *alternative_plan(const Stamp &stamp, Judge &judge, const char *text
     const size_t bytes = MemoryContextMemAllocated(context, false);
     Alternative &entry = make_room(bytes);
     MemoryContextSetParent(context, CacheMemoryContext);
-    entry = {context, plan, stamp.statement, GetUserId(), scrolls, true, 0, bytes, users};
+    entry = {context, plan, stamp.statement, verdicts, GetUserId(), scrolls, true, 0, bytes, users};
     return lend(entry, user);
 }
 

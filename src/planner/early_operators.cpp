@@ -205,23 +205,39 @@ struct Promotion {
     }
 };
 
-bool is_harmless_operator(Oid oper, const List *operands) {
+// An estimate uses a parameter's value if the planner is given one.
+bool is_sound_for_estimates(Node *operand, ParamListInfo parameters) {
+    const Param *parameter = node_if(Param, strip_relabel(operand));
+    if (parameter == nullptr || parameter->paramkind != PARAM_EXTERN)
+        return is_sound_constant(operand);
+    if (parameters == nullptr || parameter->paramid > parameters->numParams)
+        return true;
+    ParamExternData workspace = {};
+    const ParamExternData *bound = parameters->paramFetch != nullptr
+                                       ? parameters->paramFetch(parameters, parameter->paramid, true, &workspace)
+                                       : &parameters->params[parameter->paramid - 1];
+    return bound->ptype != parameter->paramtype || bound->isnull ||
+           fault_of(bound->value, exprType(operand)) == nullptr;
+}
+
+bool is_harmless_operator(Oid oper, const List *operands, ParamListInfo parameters) {
     const Oid function = get_opcode(oper);
     const Family family = family_of(function);
     if (family == Family::None)
         return get_func_leakproof(function);
-    return family == Family::Comparison || (operands != NIL && is_sound_constant(each<Node>(operands)[1]));
+    return family == Family::Comparison ||
+           (operands != NIL && is_sound_for_estimates(each<Node>(operands)[1], parameters));
 }
 
 // An estimate runs a condition's operator on values from the statistics. A function could be inlined into any.
-bool could_expose_statistics(Node *node) {
+bool could_expose_statistics(Node *node, ParamListInfo parameters) {
     if (IsA(node, OpExpr) || IsA(node, DistinctExpr)) {
         const auto *test = reinterpret_cast<OpExpr *>(node);
-        return test->opresulttype == BOOLOID ? !is_harmless_operator(test->opno, test->args)
+        return test->opresulttype == BOOLOID ? !is_harmless_operator(test->opno, test->args, parameters)
                                              : test->opno >= FirstNormalObjectId;
     }
     if (const ScalarArrayOpExpr *test = node_if(ScalarArrayOpExpr, node))
-        return !is_harmless_operator(test->opno, NIL);
+        return !is_harmless_operator(test->opno, NIL, parameters);
     if (const FuncExpr *call = node_if(FuncExpr, node))
         return call->funcid >= FirstNormalObjectId ||
                (call->funcresulttype == BOOLOID && !get_func_leakproof(call->funcid));
@@ -244,8 +260,9 @@ bool statistics_entry(PlannerInfo *root, RangeTblEntry *rte, AttrNumber column, 
 
 } // namespace
 
-bool may_see_statistics(Query *query) {
-    return early_operators && !any_node(as_node(query), [](Node *node, int) { return could_expose_statistics(node); });
+bool may_see_statistics(Query *query, ParamListInfo parameters) {
+    return early_operators &&
+           !any_node(as_node(query), [&](Node *node, int) { return could_expose_statistics(node, parameters); });
 }
 
 void promote_early_operators(PlannerInfo *root, RangeTblEntry *rte, int index) {

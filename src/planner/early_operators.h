@@ -6,12 +6,12 @@
 namespace entity_views {
 
 // Whether every operator in the query, which has its rules applied, may see the statistics of hidden rows.
-bool may_see_statistics(Query *query);
+bool may_see_statistics(Query *query, ParamListInfo parameters);
 extern bool statistics_are_open;
 
-template <typename Plan> void with_early_operators(Query *query, Plan plan) {
+template <typename Plan> void with_early_operators(Query *query, ParamListInfo parameters, Plan plan) {
     const bool were_open = statistics_are_open;
-    statistics_are_open = may_see_statistics(query);
+    statistics_are_open = may_see_statistics(query, parameters);
     with_cleanup(plan, [&] { statistics_are_open = were_open; });
 }
 

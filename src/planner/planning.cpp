@@ -78,7 +78,8 @@ PlannedStmt *plan_with_rules(const Query *original, const char *text, ParamListI
         ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);
         PlannedStmt *result = nullptr;
         if (statement.filters)
-            with_early_operators(query, [&] { result = plan(query, text, stamp.cursor_options, parameters); });
+            with_early_operators(query, parameters,
+                                 [&] { result = plan(query, text, stamp.cursor_options, parameters); });
         else
             result = plan(query, text, stamp.cursor_options, parameters);
 

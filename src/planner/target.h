@@ -34,7 +34,7 @@ struct Target {
     [[nodiscard]] RangeTblEntry *rte() const { return rt_fetch(index, query->rtable); }
     [[nodiscard]] const Installation &installation() const { return statement.judge.catalog.installation; }
     // The shape of hops in the condition that picks the rows to scan.
-    [[nodiscard]] HopShape scan_shape() const { return is_point_lookup ? HopShape::PerRow : HopShape::KeySet; }
+    [[nodiscard]] HopShape scan_shape() const { return is_point_lookup ? HopShape::Probe : HopShape::KeySet; }
 
     [[nodiscard]] Node *in_tenant() const;
     [[nodiscard]] Node *is_own() const;
