@@ -2,7 +2,7 @@
 # install what they need and so must work before pg_config exists.
 
 ROOT := $(patsubst %/,%,$(dir $(firstword $(MAKEFILE_LIST))))
-COMMANDS := test integration demo lint format fuzz limits valgrind packages dist deb
+COMMANDS := test integration bench demo lint format fuzz limits valgrind packages dist deb
 
 ifneq ($(filter $(COMMANDS),$(MAKECMDGOALS)),)
 
@@ -12,7 +12,7 @@ endif
 
 .NOTPARALLEL:
 .PHONY: $(COMMANDS)
-test integration fuzz valgrind:
+test integration bench fuzz valgrind:
 	@$(ROOT)/scripts/$@ $(ONLY)
 demo lint format limits packages dist deb:
 	@$(ROOT)/scripts/$@

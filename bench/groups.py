@@ -1,0 +1,79 @@
+"""The groups that ONLY selects, each with its targets."""
+
+from collections.abc import Callable
+from functools import partial
+
+from . import bystander, cases, connection, memory
+from .results import Result, Verdict
+from .session import Session
+
+
+def prepared(session: Session) -> Result:
+    return session.time("Plain SQL, prepared", cases.plain_sql(session.options.rows, True), mean=1.15, each=1.5)
+
+
+def simple(session: Session) -> Result:
+    return session.time("Plain SQL, not prepared", cases.plain_sql(session.options.rows, False), mean=1.3)
+
+
+def views(session: Session, *, records: bool, prepared: bool) -> Result:
+    title = f"{'view_records' if records else 'view_rows'}, {'prepared' if prepared else 'not prepared'}"
+    return session.time(title, cases.through_views(session.options.rows, records, prepared), mean=1.25)
+
+
+def request(session: Session) -> Result:
+    return session.time("Requests, with a new user each time and three roles in turn", cases.requests(), each=1.25)
+
+
+def read_page(session: Session) -> Result:
+    return session.time("read_items: 20 filtered, sorted rows with a related field", cases.read_page(), each=1.5)
+
+
+def read_many(session: Session) -> Result:
+    return session.time("read_items of 10,000 rows", cases.read_many(), each=1.2)
+
+
+def create_many(session: Session) -> Result:
+    return session.time("create_items of 10,000 rows", cases.create_many(), each=1.5)
+
+
+def search(session: Session) -> Result:
+    result = session.time("search", cases.searches(), each=1.5)
+    for timing in result.timings:
+        used = bool(timing.used_index)
+        result.verdicts.append(Verdict(f"{timing.case} index", "used" if used else "not used", "used", used))
+    return result
+
+
+def rules(session: Session) -> Result:
+    return session.time("10,000 views and permissions across 1,000 tenants, against 10", cases.many_rules(), each=1.1)
+
+
+def tenants(session: Session) -> Result:
+    return session.time("10,000 rules against 10, with 1,000 tenants in turn on a connection", cases.many_tenants())
+
+
+def large(session: Session) -> Result:
+    rows = session.options.rows
+    return session.time(f"Ten times the rows ({10 * rows:,}), prepared", cases.large(rows), each=1.5)
+
+
+GROUPS: dict[str, Callable[[Session], Result]] = {
+    "prepared": prepared,
+    "simple": simple,
+    "view_rows": partial(views, records=False, prepared=True),
+    "view_rows_simple": partial(views, records=False, prepared=False),
+    "view_records": partial(views, records=True, prepared=True),
+    "view_records_simple": partial(views, records=True, prepared=False),
+    "request": request,
+    "read_page": read_page,
+    "read_many": read_many,
+    "create_many": create_many,
+    "search": search,
+    "bystander": bystander.measure,
+    "rules": rules,
+    "tenants": tenants,
+    "connection": connection.measure,
+    "memory": memory.measure,
+    "large": large,
+}

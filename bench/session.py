@@ -1,0 +1,65 @@
+"""A run's cluster and options, and the way from a case to its timing."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import asdict, dataclass
+
+from harness.cluster import Cluster
+
+from .check import check
+from .databases import Databases
+from .model import Case, Script
+from .progress import step, tick
+from .results import Result, Spread, Timing
+from .turns import fastest, race
+
+
+@dataclass(frozen=True)
+class Options:
+    rows: int
+    rounds: int
+    turn: float
+    requests: int
+
+
+@dataclass(frozen=True)
+class Session:
+    cluster: Cluster
+    databases: Databases
+    options: Options
+    group: str
+    # Empty means all.
+    only_cases: frozenset[str]
+
+    def time(self, title: str, cases: list[Case], *, mean: float | None = None, each: float | None = None) -> Result:
+        """Times the cases, and holds the contender that follows the baseline to the limits."""
+        if unknown := self.only_cases - {case.name for case in cases}:
+            sys.exit(f"error: {self.group} has no case {min(unknown)}, only {', '.join(case.name for case in cases)}")
+        result = Result(title)
+        for case in cases:
+            if not self.only_cases or case.name in self.only_cases:
+                for scripts in case.contenders.values():
+                    self.databases.need(scripts[0].database)
+                result.timings.append(self.time_case(self.cluster, case))
+
+        judged = next(iter(result.timings[0].ratios))
+        if mean and len(result.timings) == len(cases):
+            result.judge_ratio("geometric mean", result.means()[judged], mean)
+        if each:
+            worst = max(result.timings, key=lambda timing: timing.ratios[judged].median)
+            result.judge_ratio(f"{'worst: ' if len(cases) > 1 else ''}{worst.case}", worst.ratios[judged], each)
+        return result
+
+    def time_case(self, cluster: Cluster, case: Case) -> Timing:
+        with step(f"{self.group}:{case.name}"):
+            used_index = check(cluster, case)
+            tick("same rows ")
+            chosen: dict[str, Script] = {
+                name: fastest(cluster, case, scripts, self.options.turn) for name, scripts in case.contenders.items()
+            }
+            latencies = race(cluster, case, list(chosen.values()), self.options.rounds, self.options.turn)
+            milliseconds = dict(zip(chosen, latencies, strict=True))
+            ratios = {name: Spread.of_ratios(milliseconds[name], latencies[0]) for name in list(chosen)[1:]}
+            tick(f" {next(iter(ratios.values()))}")
+        return Timing(case.name, milliseconds, {name: asdict(s) for name, s in chosen.items()}, ratios, used_index)

@@ -1,0 +1,1 @@
+SELECT register_entity('tickets', '{"searchLanguage": "english"}');
