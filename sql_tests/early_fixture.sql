@@ -23,4 +23,6 @@ $$;
 CREATE FUNCTION given(condition text) RETURNS text LANGUAGE sql AS $$
     SELECT outcome('SELECT FROM notes WHERE ' || condition)
 $$;
+-- A disabled scan makes a plan look dear enough to compile.
+SET jit = off;
 \set ECHO all

@@ -46,4 +46,6 @@ CREATE FUNCTION tested(statement text) RETURNS text LANGUAGE sql AS $$
     FROM plan_nodes(statement) node,
          regexp_matches(concat(node ->> 'Index Cond', node ->> 'Filter'), '\((\w+) [=<>]', 'g') found
 $$;
+-- A disabled scan makes a plan look dear enough to compile.
+SET jit = off;
 \set ECHO all
