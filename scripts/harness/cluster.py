@@ -56,7 +56,7 @@ class Installation:
             copy = installation.root / "install"
             for option in ("--bindir", "--pkglibdir", "--sharedir"):
                 source = build.pg_config(option)
-                shutil.copytree(source, f"{copy}{source}", ignore_dangling_symlinks=True, dirs_exist_ok=True)
+                shutil.copytree(source, f"{copy}{source}", ignore=_dangling_links, dirs_exist_ok=True)
             (installation.root / "bin").symlink_to(f"{copy}{build.pg_config('--bindir')}")
             installation.install_extension()
             on_failure.pop_all()
@@ -76,7 +76,12 @@ class Installation:
     def environment(self) -> dict[str, str]:
         """The caller's environment, with these programs first and nothing that could lead a client to a server."""
         inherited = {name: value for name, value in os.environ.items() if not is_client_variable(name)}
-        return {**inherited, "EV_INSTALLATION": str(self.root), "PATH": f"{self.bindir}:{os.environ['PATH']}"}
+        own = {"EV_INSTALLATION": str(self.root), "PATH": f"{self.bindir}:{os.environ['PATH']}"}
+        # A downloaded build brings a libpq that its postgres_fdw needs but does not look for.
+        libraries = self.bindir.parent / "lib"
+        if (libraries / "libpq.so.5").exists():
+            own["LD_LIBRARY_PATH"] = str(libraries)
+        return {**inherited, **own}
 
     def install_extension(self) -> None:
         build.make("install", f"DESTDIR={self.root}/install")
@@ -209,6 +214,11 @@ class Cluster:
 def is_client_variable(name: str) -> bool:
     """Whether libpq may read this environment variable. PG and PG_CONFIG are our own."""
     return name.startswith("PG") and name[2:3].isalpha()
+
+
+def _dangling_links(directory: str, names: list[str]) -> list[str]:
+    """For copytree, whose own option takes every relative link for a dangling one."""
+    return [name for name in names if not Path(directory, name).exists()]
 
 
 def _temporary_directory() -> Path:
