@@ -14,6 +14,9 @@ CREATE SEQUENCE entity_views.object_id;
 -- those with a tenant column, and a global admin's only those without.
 CREATE DOMAIN entity_views.reach AS text CHECK (VALUE IN ('all', 'tenanted', 'untenanted'));
 
+-- See src/catalog/revision.h. It means nothing in another database, so it is not dumped.
+CREATE TABLE entity_views.revision (counter bigint NOT NULL) USING heap;
+
 CREATE TABLE entity_views.entity (
     id bigint CONSTRAINT entity_pkey PRIMARY KEY DEFAULT nextval('entity_views.object_id'),
     relid regclass NOT NULL CONSTRAINT entity_relid_key UNIQUE,

@@ -41,11 +41,17 @@ BEGIN
         SELECT c.oid::regclass AS relation, c.relkind FROM pg_class c
         WHERE c.relnamespace = own AND c.relkind IN ('r', 'S') ORDER BY c.oid
     LOOP
-        PERFORM pg_extension_config_dump(item.relation, '');
+        IF item.relation <> 'entity_views.revision'::regclass THEN
+            PERFORM pg_extension_config_dump(item.relation, '');
+        END IF;
         EXECUTE format('GRANT SELECT ON %s TO pg_database_owner', item.relation);
         IF item.relkind = 'r' THEN
             EXECUTE format('CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON %s
                             EXECUTE FUNCTION entity_views.guard_catalog()', item.relation);
+            -- A publication FOR ALL TABLES forbids changing a table whose rows it cannot identify.
+            IF NOT EXISTS (SELECT FROM pg_index i WHERE i.indrelid = item.relation AND i.indisprimary) THEN
+                EXECUTE format('ALTER TABLE %s REPLICA IDENTITY FULL', item.relation);
+            END IF;
         END IF;
     END LOOP;
 END

@@ -61,7 +61,8 @@ def catalog_rows(cluster, database):
     with cluster.connect(database) as operator:
         relations = operator.execute("""
             SELECT oid::regclass::text, CASE relkind WHEN 'S' THEN 'last_value' ELSE 't::text' END FROM pg_class
-            WHERE relnamespace = 'entity_views'::regnamespace AND relkind IN ('r', 'S')""").fetchall()
+            WHERE relnamespace = 'entity_views'::regnamespace AND relkind IN ('r', 'S') AND relname <> 'revision'
+        """).fetchall()
         return {name: operator.execute(f"SELECT {row} FROM {name} t ORDER BY 1").fetchall() for name, row in relations}
 
 

@@ -48,6 +48,8 @@ void Access::require(Action action) const {
     if (mode == Mode::Unfiltered)
         return;
     require_preloaded();
+    if (mode == Mode::Locked)
+        fail(errcode_not_found, "the entity was removed while this call was using it");
     if (kind == CallerKind::Nobody)
         fail_without_identity(psprintf("%s entity \"%s\"", verb_of(action), entity->slug));
     if (entity->tenant_column != nullptr && !has_tenant)

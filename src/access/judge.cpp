@@ -1,7 +1,5 @@
 #include "access/judge.h"
 
-#include "catalog/stored.h"
-#include "pg/errors.h"
 #include "pg/nodes.h"
 
 namespace entity_views {
@@ -28,32 +26,63 @@ const char *key_of_access(const Access &access, uint64 epoch) {
 
 } // namespace
 
+void Judge::move_on() {
+    catalog_ = in_context(context_, [] { return &installed_catalog(); });
+    roles_ = nullptr;
+    has_moved_on_ = true;
+}
+
+void Judge::start_over() {
+    move_on();
+    has_moved_on_ = false;
+    verdicts_ = NIL;
+}
+
+void Judge::hold_current_catalog() {
+    do {
+        CHECK_FOR_INTERRUPTS();
+        move_on();
+    } while (!catalog_->hold());
+}
+
+// `ask` must raise no error that depends on the rules, since its first try may see a mix of two states.
+template <typename Ask> auto Judge::answer(Ask ask) {
+    if (is_answering_)
+        return ask();
+    is_answering_ = true;
+    auto result = ask();
+    is_answering_ = false;
+    if (catalog_->is_stale())
+        steadily([&] { result = ask(); });
+    return result;
+}
+
 const RoleSet &Judge::roles() {
     if (roles_ == nullptr) {
         const std::string_view key = joined_key({identity.user, identity.tenant, identity.roles});
-        roles_ = catalog.callers().find(key);
-        if (roles_ == nullptr) {
+        roles_ = answer([&] {
             // If the assignments change during the load, the next call of callers() drops this entry.
-            Map<const RoleSet> &callers = catalog.callers();
-            roles_ = callers.put(key, &load_roles());
-        }
+            Map<const RoleSet> &callers = catalog_->callers();
+            const RoleSet *known = callers.find(key);
+            return known != nullptr ? known : callers.put(key, &load_roles());
+        });
     }
     return *roles_;
 }
 
 const RoleSet &Judge::load_roles() {
     const Vec<int64> assigned =
-        identity.has_user() ? read_assignments(catalog.installation, identity.user, identity.tenant) : Vec<int64>();
+        identity.has_user() ? catalog_->assignments(identity.user, identity.tenant) : Vec<int64>();
     std::sort(assigned.begin(), assigned.end());
     const std::string_view key =
         joined_key({identity.tenant,
                     identity.roles,
                     {reinterpret_cast<char *>(assigned.begin()), assigned.size() * sizeof(int64)}});
-    if (const RoleSet *known = catalog.role_sets.find(key))
+    if (const RoleSet *known = catalog_->role_sets.find(key))
         return *known;
 
-    return *catalog.role_sets.put(
-        key, in_context(catalog.context, [&] {
+    return *catalog_->role_sets.put(
+        key, in_context(catalog_->context, [&] {
             RoleSet *set = make(RoleSet{pstrdup(identity.tenant), {}, {}, {}, false});
             const auto add = [&](const Role *role) {
                 if (role != nullptr && !set->roles.any([&](const Role *other) { return other == role; })) {
@@ -63,12 +92,12 @@ const RoleSet &Judge::load_roles() {
             };
             for (const char *name : split_role_names(identity.roles)) {
                 CHECK_FOR_INTERRUPTS();
-                add(catalog.role_named(identity.tenant, name));
+                add(catalog_->role_named(identity.tenant, name));
                 add_once(set->names, name);
                 add_once(set->global_names, name);
             }
             for (const int64 id : assigned) {
-                const Role *role = catalog.role(id);
+                const Role *role = catalog_->role(id);
                 if (role == nullptr)
                     continue;
                 add(role);
@@ -98,7 +127,7 @@ bool Judge::is_privileged(const Table &table, Oid role) {
     if (InNoForceRLSOperation() || is_validating_key)
         return true;
     return !table.forces_row_security &&
-           (table.entity == nullptr || !catalog.table(table.entity->relid).forces_row_security);
+           (table.entity == nullptr || !catalog_->table(table.entity->relid).forces_row_security);
 }
 
 const Access &Judge::decide(const Table &table) {
@@ -123,19 +152,26 @@ const Access &Judge::decide(const Table &table) {
 }
 
 const Access &Judge::access_of_identity(const Entity &entity) {
-    if (!identity.is_somebody())
-        return filtered_access(entity, CallerKind::Nobody);
-    return filtered_access(entity, roles().is_admin ? CallerKind::Admin : CallerKind::User);
+    return *answer([&] {
+        if (!identity.is_somebody())
+            return &filtered_access(entity, CallerKind::Nobody);
+        return &filtered_access(entity, roles().is_admin ? CallerKind::Admin : CallerKind::User);
+    });
 }
 
-const Access &Judge::filtered_access(const Entity &entity, CallerKind kind) {
-    const std::array<int64, 4> key = {reinterpret_cast<int64>(&roles()), entity.id, static_cast<int64>(kind),
+const Access &Judge::filtered_access(const Entity &asked, CallerKind kind) {
+    const std::array<int64, 4> key = {reinterpret_cast<int64>(&roles()), asked.id, static_cast<int64>(kind),
                                       identity.has_user()};
-    if (const Access *known = catalog.accesses.find(key_of(key)))
+    if (const Access *known = catalog_->accesses.find(key_of(key)))
         return *known;
 
-    return *catalog.accesses.put(
-        key_of(key), in_context(catalog.context, [&] {
+    // The caller may have its copy from an earlier cache.
+    const Entity *own = catalog_->entity(asked.id);
+    if (own == nullptr)
+        return locked_access;
+    const Entity &entity = *own;
+    return *catalog_->accesses.put(
+        key_of(key), in_context(catalog_->context, [&] {
             Access *access = make<Access>();
             access->mode = Access::Mode::Filtered;
             access->entity = &entity;
@@ -146,7 +182,7 @@ const Access &Judge::filtered_access(const Entity &entity, CallerKind kind) {
             access->needs_rules = kind != CallerKind::Operator && (kind != CallerKind::Admin || is_outside_tenant);
             if (access->needs_rules)
                 access->rules = collect_rules(entity);
-            access->key = key_of_access(*access, catalog.epoch);
+            access->key = key_of_access(*access, catalog_->epoch);
             return access;
         }));
 }
@@ -176,26 +212,26 @@ Vec<const Rule *> Judge::collect_rules(const Entity &entity) {
                 add(rule);
             }
         }
-        for (const Rule *permission : catalog.permissions(entity, *role))
+        for (const Rule *permission : catalog_->permissions(entity, *role))
             add(permission);
     }
     return rules;
 }
 
 const Access &Judge::access(const Table &table) {
-    const Access &found = decide(table);
+    const Access &found = *answer([&] { return &decide(table); });
     record(as_node(makeInteger(static_cast<int>(table.relid))), found.key);
     return found;
 }
 
 const Table &Judge::open_entity(const char *slug) {
     require_preloaded();
-    const Entity *entity = catalog.entity_named(slug);
-    if (entity != nullptr) {
-        const Table &table = catalog.table(entity->relid);
-        if (table.entity != nullptr)
-            return table;
-    }
+    const Table *table = answer([&] {
+        const Entity *entity = catalog_->entity_named(slug);
+        return entity != nullptr ? &catalog_->table(entity->relid) : nullptr;
+    });
+    if (table != nullptr && table->entity != nullptr)
+        return *table;
     if (managing_kind() == CallerKind::Nobody)
         fail_without_identity(psprintf("use entity \"%s\"", excerpt(slug)));
     fail(errcode_not_found, psprintf("entity \"%s\" does not exist", excerpt(slug)),
@@ -203,14 +239,14 @@ const Table &Judge::open_entity(const char *slug) {
 }
 
 const Rule *Judge::active_view(const char *slug) {
-    const Rule *view = catalog.view(identity.tenant, slug);
-    const Entity *entity = view != nullptr && view->is_active ? catalog.entity(view->entity_id) : nullptr;
+    const Rule *view = catalog_->view(identity.tenant, slug);
+    const Entity *entity = view != nullptr && view->is_active ? catalog_->entity(view->entity_id) : nullptr;
     return entity != nullptr && entity->within(view->reach) ? view : nullptr;
 }
 
 bool Judge::is_granted(const Rule &view) {
-    const Entity &entity = *catalog.entity(view.entity_id);
-    const CallerKind kind = decide(catalog.table(entity.relid)).kind;
+    const Entity &entity = *catalog_->entity(view.entity_id);
+    const CallerKind kind = decide(catalog_->table(entity.relid)).kind;
     if (kind != CallerKind::User)
         return kind != CallerKind::Nobody;
     return roles().roles.any([&](const Role *role) {
@@ -222,22 +258,29 @@ bool Judge::is_granted(const Rule &view) {
 }
 
 bool Judge::may_read_view(const char *slug) {
-    const Rule *view = active_view(slug);
-    return view != nullptr && is_granted(*view);
+    return answer([&] {
+        const Rule *view = active_view(slug);
+        return view != nullptr && is_granted(*view);
+    });
 }
 
 // Beside the view itself, all that a query on it is compiled from.
 const char *Judge::view_key(const char *slug) {
     if (!may_read_view(slug))
         return "refused";
-    return psprintf(UINT64_FORMAT " %s %d%d %d %d", catalog.epoch, active_view(slug)->digest, identity.has_user(),
+    return psprintf(UINT64_FORMAT " %s %d%d %d %d", catalog_->epoch, active_view(slug)->digest, identity.has_user(),
                     identity.has_tenant(), max_limit, max_filter_depth);
 }
 
 Source Judge::open_view(const char *slug) {
     require_preloaded();
-    const Rule *view = active_view(slug);
-    if (view == nullptr) {
+    const char *key = nullptr; // null if it is not granted
+    const Source source = answer([&] {
+        const Rule *view = active_view(slug);
+        key = may_read_view(slug) ? view_key(slug) : nullptr;
+        return Source{view != nullptr ? &catalog_->table(catalog_->entity(view->entity_id)->relid) : nullptr, view};
+    });
+    if (source.view == nullptr || source.table->entity == nullptr) {
         if (managing_kind() == CallerKind::Nobody)
             fail_without_identity(psprintf("read view \"%s\"", excerpt(slug)));
         Strings granted;
@@ -250,14 +293,14 @@ Source Judge::open_view(const char *slug) {
         fail(errcode_not_found, psprintf("view \"%s\" does not exist", excerpt(slug)),
              suggestion(slug, granted, "SELECT slug FROM list_views() shows the active views that you may read."));
     }
-    const Table &table = catalog.table(catalog.entity(view->entity_id)->relid);
+    const Table &table = *source.table;
     if (access(table).kind == CallerKind::Nobody)
         fail_without_identity(psprintf("read view \"%s\"", slug));
-    if (!is_granted(*view))
+    if (key == nullptr)
         fail(errcode_forbidden, psprintf("permission denied to read view \"%s\" of %s", slug, table.label()),
              psprintf("One of the caller's roles needs \"read\" on \"view:%s\".", slug));
-    record(as_node(makeString(pstrdup(slug))), view_key(slug));
-    return {&table, view};
+    record(as_node(makeString(pstrdup(slug))), key);
+    return source;
 }
 
 Source Judge::open_source(const char *source) {
@@ -284,7 +327,7 @@ const char *Judge::key_now(List *verdict) {
     if (IsA(subject, String)) {
         key = view_key(strVal(subject));
     } else {
-        const Access &now = decide(catalog.described(static_cast<Oid>(intVal(subject))));
+        const Access &now = decide(catalog_->described(static_cast<Oid>(intVal(subject))));
         if (row_security || now.mode == Access::Mode::Unfiltered)
             key = now.key;
     }
@@ -294,14 +337,14 @@ const char *Judge::key_now(List *verdict) {
 
 bool Judge::agrees_with(List *verdicts) {
     const auto all = each<List>(verdicts);
-    return std::all_of(all.begin(), all.end(),
-                       [&](List *verdict) { return same(strVal(lthird(verdict)), key_now(verdict)); });
+    const auto agrees = [&](List *verdict) { return same(strVal(lthird(verdict)), key_now(verdict)); };
+    return answer([&] { return std::all_of(all.begin(), all.end(), agrees); });
 }
 
 uint32 Judge::hash_of_own(List *verdicts) {
     uint32 hash = 0;
     for (List *verdict : each<List>(verdicts)) {
-        const char *key = key_now(verdict);
+        const char *key = answer([&] { return key_now(verdict); });
         hash =
             hash_combine(hash, hash_bytes(reinterpret_cast<const unsigned char *>(key), static_cast<int>(strlen(key))));
     }

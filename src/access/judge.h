@@ -2,10 +2,14 @@
 //
 // Every verdict has a key, and two verdicts with the same key allow the same plan. A Judge keeps the keys of the
 // verdicts that it gave, so that a plan can be checked later against another caller.
+//
+// Each answer comes from one committed state of the rules: if they change while it is worked out, the Judge moves on
+// to a new cache and answers again.
 #pragma once
 
 #include "access/settings.h"
 #include "catalog/cache.h"
+#include "pg/errors.h"
 
 namespace entity_views {
 
@@ -48,10 +52,24 @@ struct Source {
 
 class Judge {
   public:
-    explicit Judge(const Identity &identity) : identity(identity), catalog(installed_catalog()) {}
+    explicit Judge(const Identity &identity) : identity(identity), catalog_(&installed_catalog()) {}
 
     const Identity identity;
-    Catalog &catalog;
+    [[nodiscard]] Catalog &catalog() const { return *catalog_; }
+
+    // Whether the answers so far may come from different states, or from one that has passed.
+    [[nodiscard]] bool is_outdated() const { return has_moved_on_ || catalog_->is_stale(); }
+    // Forgets those answers, and takes the current cache.
+    void start_over();
+    // Runs `work` with all its answers from one state, whatever is committed meanwhile.
+    template <typename Work> void steadily(Work work) {
+        hold_current_catalog();
+        const bool was_answering = is_answering_;
+        is_answering_ = true;
+        on_error(work, [this] { catalog_->release(true); });
+        catalog_->release(false);
+        is_answering_ = was_answering;
+    }
 
     // The extension's own functions set this: a SECURITY DEFINER function around them then lifts no rule.
     bool judges_real_caller = false;
@@ -77,6 +95,9 @@ class Judge {
     uint32 hash_of_own(List *verdicts);
 
   private:
+    template <typename Ask> auto answer(Ask ask);
+    void move_on();
+    void hold_current_catalog();
     const RoleSet &load_roles();
     bool is_privileged(const Table &table, Oid role);
     const Access &decide(const Table &table);
@@ -88,6 +109,10 @@ class Judge {
     const char *key_now(List *verdict);
     void record(Node *subject, const char *key);
 
+    MemoryContext context_ = CurrentMemoryContext;
+    Catalog *catalog_;
+    bool is_answering_ = false;
+    bool has_moved_on_ = false;
     const RoleSet *roles_ = nullptr;
     List *verdicts_ = NIL;
 };

@@ -129,7 +129,7 @@ class Change {
         const std::string_view key =
             joined_key({key_of(entity.id), entity.tenant_column != nullptr ? judge_.identity.tenant : ""});
         LockDatabaseObject(
-            judge_.catalog.installation.rules_signal(),
+            judge_.catalog().installation.rules_signal(),
             hash_bytes(reinterpret_cast<const unsigned char *>(key.data()), static_cast<int>(key.size())), 0,
             ExclusiveLock);
         Sql sql;

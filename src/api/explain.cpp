@@ -56,34 +56,19 @@ Vec<Line> lines_for(Sql &sql, Judge &subject, const Scope &scope, Action action)
             lines.push({"permission", role->name, "true"});
     }
     for (const Rule *rule : access.rules_for(action)) {
-        const char *condition =
-            rule_sql(sql, subject.catalog, scope, *rule, action == Action::Create ? RulePart::Check : RulePart::Filter,
-                     {.condition = {.tenant = ConditionOptions::Tenant::Set}});
+        const char *condition = rule_sql(sql, subject.catalog(), scope, *rule,
+                                         action == Action::Create ? RulePart::Check : RulePart::Filter,
+                                         {.condition = {.tenant = ConditionOptions::Tenant::Set}});
         lines.push({rule->source == Rule::Source::View ? "view" : "permission",
-                    rule->source == Rule::Source::Grant ? subject.catalog.role(rule->id)->name : rule->name,
+                    rule->source == Rule::Source::Grant ? subject.catalog().role(rule->id)->name : rule->name,
                     condition != nullptr ? condition : "true"});
     }
     return lines;
 }
 
-} // namespace
-} // namespace entity_views
-
-using namespace entity_views;
-
-EV_FUNCTION(ev_explain_access) {
-    Judge asker = judge_for_call(fcinfo);
-    const Table &table = asker.open_entity(text_argument(fcinfo, 0, "entity"));
-    const char *id = text_argument(fcinfo, 1, "id");
-    const Action action = action_named(text_argument(fcinfo, 2, "action"));
-    Identity identity = identity_from_arguments(fcinfo, 3);
-    if (!identity.has_tenant())
-        identity.tenant = asker.identity.tenant;
-    require_right_to_explain(asker, table, identity);
-    Judge subject(identity);
-
+void explain(Judge &asker, Judge &subject, const Table &table, const char *id, Action action, FunctionCallInfo fcinfo) {
     Sql sql;
-    Names names = Names::for_new_rule(subject.catalog, RulePart::Filter, Reach::All);
+    Names names = Names::for_new_rule(subject.catalog(), RulePart::Filter, Reach::All);
     Selection selection(sql, names, {&table, nullptr});
     Strings tests;
     for (const Line &line : lines_for(sql, subject, selection.scope, action))
@@ -108,5 +93,23 @@ EV_FUNCTION(ev_explain_access) {
         tuplestore_puttuple(result->setResult,
                             make_row(result->setDesc, {text_or_null(line.source), text_or_null(line.rule),
                                                        text_or_null(line.sql), datum_of(BoolGetDatum(*passes++))}));
+}
+
+} // namespace
+} // namespace entity_views
+
+using namespace entity_views;
+
+EV_FUNCTION(ev_explain_access) {
+    Judge asker = judge_for_call(fcinfo);
+    const Table &table = asker.open_entity(text_argument(fcinfo, 0, "entity"));
+    const char *id = text_argument(fcinfo, 1, "id");
+    const Action action = action_named(text_argument(fcinfo, 2, "action"));
+    Identity identity = identity_from_arguments(fcinfo, 3);
+    if (!identity.has_tenant())
+        identity.tenant = asker.identity.tenant;
+    require_right_to_explain(asker, table, identity);
+    Judge subject(identity);
+    subject.steadily([&] { explain(asker, subject, table, id, action, fcinfo); });
     return 0;
 }

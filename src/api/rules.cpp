@@ -51,7 +51,7 @@ struct StoredPart {
         : relid(PG_GETARG_OID(0)), part(part_named(text_argument(fcinfo, 1, "part"))),
           source(json_from(PG_GETARG_JSONB_P(2))),
           names(Names::for_stored_rule(installed_catalog(), part, Reach::All,
-                                       read_bindings(installed_catalog().installation, PG_GETARG_INT64(3)))) {}
+                                       read_bindings({installed_catalog().installation}, PG_GETARG_INT64(3)))) {}
 };
 
 // The tables stay locked, so a schema change either came first and is seen here, or waits and finds the bindings.

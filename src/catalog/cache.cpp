@@ -1,7 +1,7 @@
 #include "catalog/cache.h"
 
 #include "catalog/describe.h"
-#include "catalog/stored.h"
+#include "catalog/revision.h"
 #include "pg/errors.h"
 
 namespace entity_views {
@@ -22,6 +22,7 @@ struct CatalogLifetime {
     static inline Catalog *current = nullptr;
     static inline bool known_absent = false;
     static inline uint64 epoch = 0;
+    static inline int64 last_revision = 0;
     static inline uint64 invalidations = 0;
 
     static Catalog *get() {
@@ -45,14 +46,18 @@ struct CatalogLifetime {
     static void start() {
         const uint64 seen = invalidations;
         const std::optional<Installation> installation = find_installation();
+        const int64 revision = installation ? read_revision(installation->revision_counters) : 0;
         if (seen != invalidations)
             return;
         known_absent = !installation;
         if (!installation)
             return;
+        if (revision != last_revision)
+            epoch++;
+        last_revision = revision;
         MemoryContext context =
             AllocSetContextCreate(TopMemoryContext, "entity_views catalog", 0, size_t{8} << 10, size_t{256} << 10);
-        current = new (MemoryContextAlloc(context, sizeof(Catalog))) Catalog(context, *installation, epoch);
+        current = new (MemoryContextAlloc(context, sizeof(Catalog))) Catalog(context, *installation, revision, epoch);
     }
 
     static void pin(Catalog *catalog) {
@@ -102,25 +107,60 @@ struct CatalogLifetime {
     }
 };
 
-Catalog::Catalog(MemoryContext context, const Installation &installation, uint64 epoch)
+Catalog::Catalog(MemoryContext context, const Installation &installation, int64 revision, uint64 epoch)
     : installation(installation), epoch(epoch), context(context), role_sets(context), accesses(context),
-      predicates(context), tables_(context), entities_(context), entities_by_slug_(context), roles_(context),
-      roles_by_name_(context), views_(context), permissions_(context),
+      predicates(context), revision_(revision), tables_(context), entities_(context), entities_by_slug_(context),
+      roles_(context), roles_by_name_(context), views_(context), permissions_(context),
       callers_context_(AllocSetContextCreate(context, "entity_views callers", 0, size_t{8} << 10, size_t{256} << 10)),
       callers_(callers_context_) {}
+
+template <typename Read> auto Catalog::load(Read read) {
+    const auto loaded = read(Store{installation, held_snapshot_});
+    if (holders_ == 0 && read_revision(installation.revision_counters) != revision_)
+        is_stale_ = true;
+    return loaded;
+}
+
+bool Catalog::hold() {
+    if (holders_ == 0) {
+        Snapshot snapshot = RegisterSnapshot(GetCatalogSnapshot(installation.revision_counters));
+        if (read_revision(installation.revision_counters, snapshot) != revision_ || is_stale_) {
+            is_stale_ = true;
+            UnregisterSnapshot(snapshot);
+            return false;
+        }
+        held_snapshot_ = snapshot;
+    }
+    holders_++;
+    return true;
+}
+
+void Catalog::release(bool after_error) {
+    // The snapshot may be older than an invalidation of the assignments that has been dealt with.
+    callers_are_stale_ = true;
+    if (--holders_ > 0)
+        return;
+    // After an error, the snapshot goes with its resource owner.
+    if (!after_error)
+        UnregisterSnapshot(held_snapshot_);
+    held_snapshot_ = nullptr;
+}
 
 template <typename T, typename Read> T *Catalog::cached(Map<T> &map, std::string_view key, Read read) {
     auto *const none = reinterpret_cast<T *>(&absent);
     T *found = map.find(key);
     if (found == nullptr) {
-        found = in_context(context, read);
+        found = in_context(context, [&] { return load(read); });
         map.put(key, found != nullptr ? found : none);
     }
     return found == none ? nullptr : found;
 }
 
 const Entity *Catalog::entity_of(Oid relid) {
-    if (const Entity *found = read_entity(installation, Lookup::EntityByTable, ObjectIdGetDatum(relid)))
+    const auto read = [&](const Store &store) {
+        return read_entity(store, Lookup::EntityByTable, ObjectIdGetDatum(relid));
+    };
+    if (const Entity *found = load(read))
         return entity(found->id);
     check_stack_depth();
     for (const Oid parent : parents_of(relid)) {
@@ -170,36 +210,42 @@ const Table &Catalog::described(Oid relid) {
 
 const Entity *Catalog::entity(int64 id) {
     return cached(entities_, key_of(id),
-                  [&] { return read_entity(installation, Lookup::EntityById, Int64GetDatum(id)); });
+                  [&](const Store &store) { return read_entity(store, Lookup::EntityById, Int64GetDatum(id)); });
 }
 
 const Entity *Catalog::entity_named(const char *slug) {
-    return cached(entities_by_slug_, slug,
-                  [&] { return read_entity(installation, Lookup::EntityBySlug, CStringGetTextDatum(slug)); });
+    return cached(entities_by_slug_, slug, [&](const Store &store) {
+        return read_entity(store, Lookup::EntityBySlug, CStringGetTextDatum(slug));
+    });
 }
 
 const Role *Catalog::role(int64 id) {
-    return cached(roles_, key_of(id), [&] { return read_role(installation, id); });
+    return cached(roles_, key_of(id), [&](const Store &store) { return read_role(store, id); });
 }
 
 const Role *Catalog::role_named(const char *tenant, const char *name) {
-    const Role *own = cached(roles_by_name_, joined_key({tenant, name}), [&] {
-        const int64 id = read_role_id(installation, tenant, name);
+    const Role *own = cached(roles_by_name_, joined_key({tenant, name}), [&](const Store &store) {
+        const int64 id = read_role_id(store, tenant, name);
         return id == 0 ? nullptr : role(id);
     });
     return own != nullptr || *tenant == '\0' ? own : role_named("", name);
 }
 
 const Rule *Catalog::view(const char *tenant, const char *slug) {
-    const Rule *own = cached(views_, joined_key({tenant, slug}), [&] { return read_view(installation, tenant, slug); });
+    const Rule *own =
+        cached(views_, joined_key({tenant, slug}), [&](const Store &store) { return read_view(store, tenant, slug); });
     return own != nullptr || *tenant == '\0' ? own : view("", slug);
 }
 
 const Vec<const Rule *> &Catalog::permissions(const Entity &entity, const Role &role) {
     const std::array<int64, 2> key = {entity.id, role.id};
-    return *cached(permissions_, key_of(key), [&]() -> const Vec<const Rule *> * {
-        return make(read_permissions(installation, entity.id, role.id));
+    return *cached(permissions_, key_of(key), [&](const Store &store) -> const Vec<const Rule *> * {
+        return make(read_permissions(store, entity.id, role.id));
     });
+}
+
+Vec<int64> Catalog::assignments(const char *user, const char *tenant) {
+    return load([&](const Store &store) { return read_assignments(store, user, tenant); });
 }
 
 Map<const RoleSet> &Catalog::callers() {
@@ -269,10 +315,12 @@ EV_FUNCTION(ev_invalidate) {
     if (!CALLED_AS_TRIGGER(fcinfo))
         fail(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED, "entity_views.invalidate() must be called as a trigger");
     Relation changed = reinterpret_cast<TriggerData *>(fcinfo->context)->tg_relation;
-    if (same(RelationGetRelationName(changed), "assignment"))
+    if (same(RelationGetRelationName(changed), "assignment")) {
         CacheInvalidateRelcache(changed);
-    else
+    } else {
         CacheInvalidateRelcacheByRelid(get_relname_relid("entity", RelationGetNamespace(changed)));
+        advance_revision(get_relname_relid("revision", RelationGetNamespace(changed)));
+    }
     return PointerGetDatum(nullptr);
 }
 

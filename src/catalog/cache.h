@@ -4,10 +4,11 @@
 // old one lives until the memory contexts that asked for it are gone, so pointers into it stay valid even if an
 // invalidation arrives in the middle of planning. Changes travel as relcache invalidations, which are sent at
 // commit, replayed on standbys, and repeated locally at rollback.
+//
+// A cache that is not stale holds the rules of one revision. A stale one may mix two, unless it is held.
 #pragma once
 
-#include "catalog/installation.h"
-#include "catalog/model.h"
+#include "catalog/stored.h"
 
 namespace entity_views {
 
@@ -17,7 +18,7 @@ struct RoleSet;
 
 class Catalog {
   public:
-    Catalog(MemoryContext context, const Installation &installation, uint64 epoch);
+    Catalog(MemoryContext context, const Installation &installation, int64 revision, uint64 epoch);
 
     const Installation installation;
     // Changes whenever a stored object may have.
@@ -36,6 +37,8 @@ class Catalog {
     const Rule *view(const char *tenant, const char *slug);
 
     const Vec<const Rule *> &permissions(const Entity &entity, const Role &role);
+    // The ids of a user's roles, globally or in this tenant. They are read anew each time.
+    Vec<int64> assignments(const char *user, const char *tenant);
 
     // What the layers above derive from all this.
     Map<const RoleSet> role_sets;
@@ -46,12 +49,21 @@ class Catalog {
 
     [[nodiscard]] bool is_stale() const { return is_stale_; }
 
+    // Between these two, all loads share a snapshot, so that no commit can come between them. A cache that is stale
+    // cannot be held.
+    [[nodiscard]] bool hold();
+    void release(bool after_error);
+
   private:
     friend struct CatalogLifetime;
 
+    template <typename Read> auto load(Read read);
     template <typename T, typename Read> T *cached(Map<T> &map, std::string_view key, Read read);
     const Entity *entity_of(Oid relid);
 
+    const int64 revision_;
+    Snapshot held_snapshot_ = nullptr;
+    int holders_ = 0;
     Map<Table> tables_;
     Map<const Entity> entities_;
     Map<const Entity> entities_by_slug_;

@@ -52,13 +52,14 @@ std::optional<Installation> find_installation() {
         if (found.paths[i].table == InvalidOid)
             return {};
     }
+    found.revision_counters = get_relname_relid("revision", schema);
     found.tripwire = function_in(schema, "tripwire", {});
     found.refuse = function_in(schema, "refuse", {TEXTOID, TEXTOID});
     found.remember = function_in(schema, "remember", {INTERNALOID, INT4OID, BOOLOID});
     found.recall = function_in(schema, "recall", {INTERNALOID, INT4OID});
     found.checked_operand = function_in(schema, "checked_operand", {ANYELEMENTOID});
     found.locally = function_in(schema, "locally", {BOOLOID});
-    if (found.locally == InvalidOid)
+    if (found.revision_counters == InvalidOid || found.locally == InvalidOid)
         return {};
     return found;
 }

@@ -26,6 +26,7 @@ struct Installation {
         Oid index;
     };
     std::array<Path, static_cast<size_t>(Lookup::Count)> paths;
+    Oid revision_counters;
 
     // Functions that the planner puts into plans, or takes out.
     Oid tripwire, refuse, remember, recall, checked_operand, locally;

@@ -8,7 +8,7 @@ namespace {
 struct Row {
     HeapTuple tuple;
     TupleDesc shape;
-    Snapshot snapshot; // for reading what belongs to this row
+    Store store; // for reading what belongs to this row
 
     [[nodiscard]] NullableDatum get(const char *column) const {
         const int number = SPI_fnumber(shape, column);
@@ -54,11 +54,9 @@ RegProcedure equality_for(Oid type) {
 }
 
 // Visits the rows whose leading index columns equal `keys`.
-template <typename Visit>
-void scan(const Installation &installation, Lookup by, std::initializer_list<Datum> keys, Visit visit,
-          Snapshot snapshot = nullptr) {
-    Relation table = table_open(installation.path(by).table, AccessShareLock);
-    Relation index = index_open(installation.path(by).index, AccessShareLock);
+template <typename Visit> void scan(const Store &store, Lookup by, std::initializer_list<Datum> keys, Visit visit) {
+    Relation table = table_open(store.installation.path(by).table, AccessShareLock);
+    Relation index = index_open(store.installation.path(by).index, AccessShareLock);
     std::array<ScanKeyData, 2> scan_keys = {};
     int count = 0;
     for (const Datum key : keys) {
@@ -66,38 +64,26 @@ void scan(const Installation &installation, Lookup by, std::initializer_list<Dat
                     equality_for(index->rd_opcintype[count]), key);
         count++;
     }
-    SysScanDesc rows = systable_beginscan(table, RelationGetRelid(index), true, snapshot, count, scan_keys.data());
+    SysScanDesc rows =
+        systable_beginscan(table, RelationGetRelid(index), true, store.snapshot, count, scan_keys.data());
     while (HeapTuple tuple = systable_getnext(rows))
-        visit(Row{tuple, RelationGetDescr(table), snapshot != nullptr ? snapshot : rows->snapshot});
+        visit(Row{tuple,
+                  RelationGetDescr(table),
+                  {store.installation, store.snapshot != nullptr ? store.snapshot : rows->snapshot}});
     systable_endscan(rows);
     index_close(index, AccessShareLock);
     table_close(table, AccessShareLock);
 }
 
-Vec<Binding> bindings_at(const Installation &installation, int64 rule_id, Snapshot snapshot) {
-    Vec<Binding> bindings;
-    const auto add = [&](const Row &row) {
-        bindings.push({.part = part_named(row.string("part")),
-                       .scope = row.oid("scope"),
-                       .written = row.string("written"),
-                       .scope_columns = row.list("scope_columns"),
-                       .target = row.oid("target"),
-                       .target_columns = row.list("target_columns"),
-                       .to_many = row.flag("to_many")});
-    };
-    scan(installation, Lookup::Bindings, {Int64GetDatum(rule_id)}, add, snapshot);
-    return bindings;
-}
-
 // What views and permissions have in common.
-Rule *rule_from(const Installation &installation, const Row &row, Rule::Source source) {
+Rule *rule_from(const Row &row, Rule::Source source) {
     Rule *rule = make<Rule>();
     rule->source = source;
     rule->id = row.id("id");
     rule->entity_id = row.id("entity_id");
     rule->reach = reach_named(row.string("reach"));
     rule->filter = row.json("filter");
-    rule->bindings = bindings_at(installation, rule->id, row.snapshot);
+    rule->bindings = read_bindings(row.store, rule->id);
     return rule;
 }
 
@@ -145,9 +131,9 @@ RulePart part_named(const char *name) {
     return same(name, "sort") ? RulePart::Sort : same(name, "check") ? RulePart::Check : RulePart::Filter;
 }
 
-const Entity *read_entity(const Installation &installation, Lookup by, Datum key) {
+const Entity *read_entity(const Store &store, Lookup by, Datum key) {
     Entity *entity = nullptr;
-    scan(installation, by, {key}, [&](const Row &row) {
+    scan(store, by, {key}, [&](const Row &row) {
         entity = make<Entity>();
         entity->id = row.id("id");
         entity->relid = row.oid("relid");
@@ -160,14 +146,14 @@ const Entity *read_entity(const Installation &installation, Lookup by, Datum key
         const auto add = [&](const Row &name) {
             entity->relation_names.push({name.string("name"), name.oid("key_table"), name.list("key_columns")});
         };
-        scan(installation, Lookup::RelationNames, {Int64GetDatum(entity->id)}, add, row.snapshot);
+        scan(row.store, Lookup::RelationNames, {Int64GetDatum(entity->id)}, add);
     });
     return entity;
 }
 
-const Role *read_role(const Installation &installation, int64 id) {
+const Role *read_role(const Store &store, int64 id) {
     Role *role = nullptr;
-    scan(installation, Lookup::RoleById, {Int64GetDatum(id)}, [&](const Row &row) {
+    scan(store, Lookup::RoleById, {Int64GetDatum(id)}, [&](const Row &row) {
         role = make<Role>();
         role->id = id;
         role->name = row.string("name");
@@ -177,37 +163,36 @@ const Role *read_role(const Installation &installation, int64 id) {
             role->grants.push({grant.id("entity_id"), grant.string("view_slug"), grant.actions(),
                                reach_named(grant.string("reach"))});
         };
-        scan(installation, Lookup::Grants, {Int64GetDatum(id)}, add, row.snapshot);
+        scan(row.store, Lookup::Grants, {Int64GetDatum(id)}, add);
     });
     return role;
 }
 
-int64 read_role_id(const Installation &installation, const char *tenant, const char *name) {
+int64 read_role_id(const Store &store, const char *tenant, const char *name) {
     int64 id = 0;
-    scan(installation, Lookup::RoleByName, {CStringGetTextDatum(tenant), CStringGetTextDatum(name)},
+    scan(store, Lookup::RoleByName, {CStringGetTextDatum(tenant), CStringGetTextDatum(name)},
          [&](const Row &row) { id = row.id("id"); });
     return id;
 }
 
-const Rule *read_view(const Installation &installation, const char *tenant, const char *slug) {
+const Rule *read_view(const Store &store, const char *tenant, const char *slug) {
     Rule *view = nullptr;
-    scan(installation, Lookup::ViewBySlug, {CStringGetTextDatum(tenant), CStringGetTextDatum(slug)},
-         [&](const Row &row) {
-             view = rule_from(installation, row, Rule::Source::View);
-             view->name = row.string("slug");
-             view->actions = {1U << static_cast<unsigned>(Action::Read)};
-             view->columns = row.strings("fields");
-             view->sort = row.json("sort");
-             view->is_active = row.flag("is_active");
-             view->digest = digest_of(*view);
-         });
+    scan(store, Lookup::ViewBySlug, {CStringGetTextDatum(tenant), CStringGetTextDatum(slug)}, [&](const Row &row) {
+        view = rule_from(row, Rule::Source::View);
+        view->name = row.string("slug");
+        view->actions = {1U << static_cast<unsigned>(Action::Read)};
+        view->columns = row.strings("fields");
+        view->sort = row.json("sort");
+        view->is_active = row.flag("is_active");
+        view->digest = digest_of(*view);
+    });
     return view;
 }
 
-Vec<const Rule *> read_permissions(const Installation &installation, int64 entity_id, int64 role_id) {
+Vec<const Rule *> read_permissions(const Store &store, int64 entity_id, int64 role_id) {
     Vec<const Rule *> permissions;
-    scan(installation, Lookup::Permissions, {Int64GetDatum(entity_id), Int64GetDatum(role_id)}, [&](const Row &row) {
-        Rule *permission = rule_from(installation, row, Rule::Source::Permission);
+    scan(store, Lookup::Permissions, {Int64GetDatum(entity_id), Int64GetDatum(role_id)}, [&](const Row &row) {
+        Rule *permission = rule_from(row, Rule::Source::Permission);
         permission->name = row.string("name");
         permission->actions = row.actions();
         permission->columns = row.strings("columns");
@@ -218,13 +203,24 @@ Vec<const Rule *> read_permissions(const Installation &installation, int64 entit
     return permissions;
 }
 
-Vec<Binding> read_bindings(const Installation &installation, int64 rule_id) {
-    return bindings_at(installation, rule_id, nullptr);
+Vec<Binding> read_bindings(const Store &store, int64 rule_id) {
+    Vec<Binding> bindings;
+    const auto add = [&](const Row &row) {
+        bindings.push({.part = part_named(row.string("part")),
+                       .scope = row.oid("scope"),
+                       .written = row.string("written"),
+                       .scope_columns = row.list("scope_columns"),
+                       .target = row.oid("target"),
+                       .target_columns = row.list("target_columns"),
+                       .to_many = row.flag("to_many")});
+    };
+    scan(store, Lookup::Bindings, {Int64GetDatum(rule_id)}, add);
+    return bindings;
 }
 
-Vec<int64> read_assignments(const Installation &installation, const char *user, const char *tenant) {
+Vec<int64> read_assignments(const Store &store, const char *user, const char *tenant) {
     Vec<int64> roles;
-    scan(installation, Lookup::Assignments, {CStringGetTextDatum(user)}, [&](const Row &row) {
+    scan(store, Lookup::Assignments, {CStringGetTextDatum(user)}, [&](const Row &row) {
         const char *where = row.string("tenant_id");
         if (same(where, "") || same(where, tenant))
             roles.push(row.id("role_id"));

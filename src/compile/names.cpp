@@ -12,7 +12,7 @@ const char *caret_at(const PathStep &step) {
 } // namespace
 
 Names Names::for_caller(Judge &judge) {
-    return {judge.catalog, &judge};
+    return {judge.catalog(), &judge};
 }
 
 Names Names::for_new_rule(Catalog &catalog, RulePart part, Reach reach) {

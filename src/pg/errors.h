@@ -19,8 +19,8 @@ const char *excerpt(std::string_view text);
 // `Did you mean "x"?`, or `otherwise` when no candidate is close.
 const char *suggestion(std::string_view name, const Strings &candidates, const char *otherwise = nullptr);
 
-// Runs `work`, then `cleanup`, whether or not `work` raises an error.
-template <typename Work, typename Cleanup> void with_cleanup(Work work, Cleanup cleanup) {
+// Runs `work`, and `cleanup` only if `work` raises an error.
+template <typename Work, typename Cleanup> void on_error(Work work, Cleanup cleanup) {
     PG_TRY();
     { work(); }
     PG_CATCH();
@@ -29,6 +29,11 @@ template <typename Work, typename Cleanup> void with_cleanup(Work work, Cleanup 
         PG_RE_THROW();
     }
     PG_END_TRY();
+}
+
+// Runs `work`, then `cleanup`, whether or not `work` raises an error.
+template <typename Work, typename Cleanup> void with_cleanup(Work work, Cleanup cleanup) {
+    on_error(work, cleanup);
     cleanup();
 }
 

@@ -112,7 +112,7 @@ PlannedStmt *alternative_plan(const Stamp &stamp, Judge &judge, const char *text
     const uint64 seen = invalidations;
     const int options =
         scrolls ? (stamp.cursor_options | CURSOR_OPT_SCROLL) & ~CURSOR_OPT_PARALLEL_OK : stamp.cursor_options;
-    PlannedStmt *plan = plan_again(stamp, text, options);
+    PlannedStmt *plan = plan_again(stamp, judge, text, options);
     if (seen != invalidations || plan->transientPlan)
         return plan;
 

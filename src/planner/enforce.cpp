@@ -41,7 +41,7 @@ Vec<Target> find_targets(Enforcement &statement, Query *query, const Origin &ori
         index++;
         if (rte->rtekind != RTE_RELATION || rte->relid < FirstNormalObjectId)
             continue;
-        const Table &table = statement.judge.catalog.table(rte->relid);
+        const Table &table = statement.judge.catalog().table(rte->relid);
         if (table.entity == nullptr && !table.is_locked)
             continue;
         if (index != query->resultRelation && !is_scanned(as_node(query->jointree), index)) {
@@ -102,7 +102,7 @@ bool enforce_below(Enforcement &statement, Node *node, const Origin &origin) {
     }
     if (const FuncExpr *call = node_if(FuncExpr, node))
         statement.calls_api |=
-            own_symbol(call->funcid) != nullptr && call->funcid != statement.judge.catalog.installation.tripwire;
+            own_symbol(call->funcid) != nullptr && call->funcid != statement.judge.catalog().installation.tripwire;
     Origin inside = origin;
     if (const SubLink *link = node_if(SubLink, node); link != nullptr && link->subLinkType <= ANY_SUBLINK)
         inside.unordered = castNode(Query, link->subselect);

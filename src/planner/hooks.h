@@ -10,8 +10,8 @@ void init_execution();
 void init_alternatives();
 void init_utility();
 
-// Plans a stamped statement again, for the current caller.
-PlannedStmt *plan_again(const Stamp &stamp, const char *text, int cursor_options);
+// Plans a stamped statement again, for the judge's caller.
+PlannedStmt *plan_again(const Stamp &stamp, Judge &judge, const char *text, int cursor_options);
 
 // A plan of the same statement that suits this caller, with its locks taken. It lives as long as `user` does.
 PlannedStmt *alternative_plan(const Stamp &stamp, Judge &judge, const char *text, bool scrolls, MemoryContext user);

@@ -13,7 +13,7 @@ namespace {
 
 // The rules that make a column readable; nothing if it is readable in every row that is.
 std::optional<Vec<const Rule *>> revealing_rules(const Target &target, const Column &column) {
-    const Table &root = target.statement.judge.catalog.described(target.table.entity->relid);
+    const Table &root = target.statement.judge.catalog().described(target.table.entity->relid);
     if (!target.access.needs_rules || root.in_key(column))
         return {};
     Vec<const Rule *> listing;

@@ -65,54 +65,72 @@ Origin origin_of(const char *text, Judge &judge) {
             .returning = request->returning};
 }
 
-PlannedStmt *plan_with_rules(const Query *original, const char *text, ParamListInfo own_parameters, Stamp stamp) {
-    for (int attempt = 1;; attempt++) {
-        Judge judge = judge_for(text);
-        Enforcement statement = {
-            judge, {.base = stamp.parameters.base}, scratch_root(own_parameters), attempt < max_attempts};
-        Query *query = copy_of(original);
-        enforce(statement, query, origin_of(text, judge));
-        if (judge.catalog.is_stale() && statement.may_start_over)
-            continue;
+struct Enforced {
+    Query *query;
+    Enforcement *statement;
+};
 
-        ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);
-        PlannedStmt *result = nullptr;
-        if (statement.filters)
-            with_early_operators(query, parameters,
-                                 [&] { result = plan(query, text, stamp.cursor_options, parameters); });
-        else
-            result = plan(query, text, stamp.cursor_options, parameters);
-
-        // A subquery is costed as if it ran for every row, which is enough to set off JIT compilation. For the dozens
-        // that masks and relations can make, that takes minutes and cannot be cancelled.
-        if (statement.adds_subqueries || request_for(text) != nullptr)
-            result->jitFlags = 0;
-
-        const PlannerGlobal *dependencies = statement.root->glob;
-        result->relationOids = list_concat(result->relationOids, dependencies->relationOids);
-        result->invalItems = list_concat(result->invalItems, dependencies->invalItems);
-        result->dependsOnRole |= dependencies->dependsOnRole;
-        if (statement.filters)
-            result->relationOids = lappend_oid(result->relationOids, judge.catalog.installation.rules_signal());
-        stamp.verdicts = judge.verdicts();
-        stamp.parameters = statement.parameters;
-        stamp.writes = statement.writes;
-        stamp.calls_api = statement.calls_api;
-        if (stamp.verdicts != NIL || stamp.calls_api)
-            attach_stamp(result, stamp);
-        return result;
+// A copy of the query with the rules of one committed state applied.
+Enforced apply_rules(const Query *original, const char *text, Judge &judge, int base, ParamListInfo own_parameters) {
+    Enforced result = {};
+    const auto attempt = [&](bool may_start_over) {
+        result = {copy_of(original),
+                  make(Enforcement{judge, {.base = base}, scratch_root(own_parameters), may_start_over})};
+        enforce(*result.statement, result.query, origin_of(text, judge));
+    };
+    for (int attempts = 1; attempts < max_attempts; attempts++) {
+        attempt(true);
+        if (!judge.is_outdated())
+            return result;
+        judge.start_over();
     }
+    judge.steadily([&] { attempt(false); });
+    return result;
+}
+
+PlannedStmt *plan_with_rules(const Query *original, const char *text, Judge &judge, ParamListInfo own_parameters,
+                             Stamp stamp) {
+    const Enforced enforced = apply_rules(original, text, judge, stamp.parameters.base, own_parameters);
+    Query *query = enforced.query;
+    const Enforcement &statement = *enforced.statement;
+    ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);
+    PlannedStmt *result = nullptr;
+    if (statement.filters)
+        with_early_operators(query, parameters, [&] { result = plan(query, text, stamp.cursor_options, parameters); });
+    else
+        result = plan(query, text, stamp.cursor_options, parameters);
+
+    // A subquery is costed as if it ran for every row, which is enough to set off JIT compilation. For the dozens
+    // that masks and relations can make, that takes minutes and cannot be cancelled.
+    if (statement.adds_subqueries || request_for(text) != nullptr)
+        result->jitFlags = 0;
+
+    const PlannerGlobal *dependencies = statement.root->glob;
+    result->relationOids = list_concat(result->relationOids, dependencies->relationOids);
+    result->invalItems = list_concat(result->invalItems, dependencies->invalItems);
+    result->dependsOnRole |= dependencies->dependsOnRole;
+    if (statement.filters)
+        result->relationOids = lappend_oid(result->relationOids, judge.catalog().installation.rules_signal());
+    stamp.verdicts = judge.verdicts();
+    stamp.parameters = statement.parameters;
+    stamp.writes = statement.writes;
+    stamp.calls_api = statement.calls_api;
+    if (stamp.verdicts != NIL || stamp.calls_api)
+        attach_stamp(result, stamp);
+    return result;
 }
 
 PlannedStmt *planner_entry(Query *query, const char *text, int options, ParamListInfo parameters) {
     Survey survey;
     survey.visit(as_node(query));
-    if (survey.needs_rules && current_catalog() != nullptr)
-        return plan_with_rules(query, text, parameters,
+    if (survey.needs_rules && current_catalog() != nullptr) {
+        Judge judge = judge_for(text);
+        return plan_with_rules(query, text, judge, parameters,
                                {.parameters = {.base = survey.highest_parameter},
                                 .query = query,
                                 .cursor_options = options,
                                 .statement = ++statements});
+    }
     PlannedStmt *result = plan(query, text, options, parameters);
     if (survey.calls_api)
         attach_stamp(result, {.parameters = {}, .calls_api = true});
@@ -139,10 +157,11 @@ void relation_info_entry(PlannerInfo *root, Oid relid, bool is_parent, RelOptInf
 
 } // namespace
 
-PlannedStmt *plan_again(const Stamp &stamp, const char *text, int cursor_options) {
+PlannedStmt *plan_again(const Stamp &stamp, Judge &judge, const char *text, int cursor_options) {
     Query *query = copy_of(stamp.query);
     AcquireRewriteLocks(query, true, false);
-    return plan_with_rules(query, text, nullptr,
+    judge.start_over();
+    return plan_with_rules(query, text, judge, nullptr,
                            {.parameters = {.base = stamp.parameters.base}, .cursor_options = cursor_options});
 }
 

@@ -27,7 +27,7 @@ Node *Target::instantiate(const Predicate &predicate) const {
     statement.adds_subqueries |= predicate.has_hops;
     Node *expression = copy_of(predicate.expression);
     if (table.relid != table.entity->relid)
-        expression = for_descendant(expression, statement.judge.catalog.described(table.entity->relid), table);
+        expression = for_descendant(expression, statement.judge.catalog().described(table.entity->relid), table);
     if (index != 1)
         ChangeVarNodes(expression, 1, index, 0);
     statement.parameters.adopt(expression, predicate.variables);
@@ -37,13 +37,13 @@ Node *Target::instantiate(const Predicate &predicate) const {
 Node *Target::in_tenant() const {
     if (access.mode != Access::Mode::Filtered || table.entity->tenant_column == nullptr)
         return nullptr;
-    return instantiate(tenant_predicate(statement.judge.catalog, *table.entity));
+    return instantiate(tenant_predicate(statement.judge.catalog(), *table.entity));
 }
 
 Node *Target::is_own() const {
     if (!access.needs_rules || table.entity->owner_column == nullptr)
         return nullptr;
-    return instantiate(owner_predicate(statement.judge.catalog, *table.entity));
+    return instantiate(owner_predicate(statement.judge.catalog(), *table.entity));
 }
 
 Node *Target::in_scope() const {
@@ -57,7 +57,7 @@ Node *Target::matches(const Rule &rule, RulePart part, HopShape shape) const {
         if (binding.target != InvalidOid)
             LockRelationOid(binding.target, AccessShareLock);
     }
-    if (statement.may_start_over && statement.judge.catalog.is_stale())
+    if (statement.may_start_over && statement.judge.is_outdated())
         return makeBoolConst(false, false);
 
     using Tenant = ConditionOptions::Tenant;
@@ -67,7 +67,7 @@ Node *Target::matches(const Rule &rule, RulePart part, HopShape shape) const {
                                                                 : Tenant::Missing;
     // Only where the rule narrows what the caller may read anyway; as a grant it must match in full.
     const bool skips_user = &rule == view && !access.needs_rules && !identity.has_user();
-    return instantiate(rule_predicate(statement.judge.catalog, rule, part, {{shape, tenant}, skips_user}));
+    return instantiate(rule_predicate(statement.judge.catalog(), rule, part, {{shape, tenant}, skips_user}));
 }
 
 Node *Target::matches_any(const Vec<const Rule *> &rules, HopShape shape) const {

@@ -32,7 +32,7 @@ struct Target {
     bool is_point_lookup = false;
 
     [[nodiscard]] RangeTblEntry *rte() const { return rt_fetch(index, query->rtable); }
-    [[nodiscard]] const Installation &installation() const { return statement.judge.catalog.installation; }
+    [[nodiscard]] const Installation &installation() const { return statement.judge.catalog().installation; }
     // The shape of hops in the condition that picks the rows to scan.
     [[nodiscard]] HopShape scan_shape() const { return is_point_lookup ? HopShape::Probe : HopShape::KeySet; }
 

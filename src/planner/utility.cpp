@@ -16,7 +16,7 @@ const Table *filtered_table(Oid relid, const Access **access = nullptr) {
     if (relid == InvalidOid || !is_protected(relid))
         return nullptr;
     Judge judge(current_identity());
-    const Table &table = judge.catalog.table(relid);
+    const Table &table = judge.catalog().table(relid);
     const Access &found = judge.access(table);
     if (access != nullptr)
         *access = &found;
