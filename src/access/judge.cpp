@@ -6,6 +6,7 @@ namespace entity_views {
 namespace {
 
 constexpr std::string_view view_prefix = "view:";
+constexpr const char *refused = "refused";
 
 const Access unfiltered_access = {.mode = Access::Mode::Unfiltered, .rules = {}, .key = "unfiltered"};
 const Access locked_access = {.mode = Access::Mode::Locked, .rules = {}, .key = "locked"};
@@ -265,19 +266,19 @@ bool Judge::may_read_view(const char *slug) {
 }
 
 // Beside the view itself, all that a query on it is compiled from.
-const char *Judge::view_key(const char *slug) {
-    if (!may_read_view(slug))
-        return "refused";
-    return psprintf(UINT64_FORMAT " %s %d%d %d %d", catalog_->epoch, active_view(slug)->digest, identity.has_user(),
+const char *Judge::view_key(const Rule *view) {
+    if (view == nullptr || !is_granted(*view))
+        return refused;
+    return psprintf(UINT64_FORMAT " %s %d%d %d %d", catalog_->epoch, view->digest, identity.has_user(),
                     identity.has_tenant(), max_limit, max_filter_depth);
 }
 
 Source Judge::open_view(const char *slug) {
     require_preloaded();
-    const char *key = nullptr; // null if it is not granted
+    const char *key = refused;
     const Source source = answer([&] {
         const Rule *view = active_view(slug);
-        key = may_read_view(slug) ? view_key(slug) : nullptr;
+        key = view_key(view);
         return Source{view != nullptr ? &catalog_->table(catalog_->entity(view->entity_id)->relid) : nullptr, view};
     });
     if (source.view == nullptr || source.table->entity == nullptr) {
@@ -296,7 +297,7 @@ Source Judge::open_view(const char *slug) {
     const Table &table = *source.table;
     if (access(table).kind == CallerKind::Nobody)
         fail_without_identity(psprintf("read view \"%s\"", slug));
-    if (key == nullptr)
+    if (same(key, refused))
         fail(errcode_forbidden, psprintf("permission denied to read view \"%s\" of %s", slug, table.label()),
              psprintf("One of the caller's roles needs \"read\" on \"view:%s\".", slug));
     record(as_node(makeString(pstrdup(slug))), key);
@@ -323,9 +324,9 @@ const char *Judge::key_now(List *verdict) {
     Node *subject = static_cast<Node *>(linitial(verdict));
     const bool judged_real_caller = judges_real_caller;
     judges_real_caller = boolVal(lsecond(verdict));
-    const char *key = "refused";
+    const char *key = refused;
     if (IsA(subject, String)) {
-        key = view_key(strVal(subject));
+        key = view_key(active_view(strVal(subject)));
     } else {
         const Access &now = decide(catalog_->described(static_cast<Oid>(intVal(subject))));
         if (row_security || now.mode == Access::Mode::Unfiltered)

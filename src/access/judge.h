@@ -105,7 +105,7 @@ class Judge {
     Vec<const Rule *> collect_rules(const Entity &entity);
     const Rule *active_view(const char *slug);
     bool is_granted(const Rule &view);
-    const char *view_key(const char *slug);
+    const char *view_key(const Rule *view);
     const char *key_now(List *verdict);
     void record(Node *subject, const char *key);
 

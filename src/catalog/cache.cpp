@@ -109,8 +109,8 @@ struct CatalogLifetime {
 
 Catalog::Catalog(MemoryContext context, const Installation &installation, int64 revision, uint64 epoch)
     : installation(installation), epoch(epoch), context(context), role_sets(context), accesses(context),
-      predicates(context), revision_(revision), tables_(context), entities_(context), entities_by_slug_(context),
-      roles_(context), roles_by_name_(context), views_(context), permissions_(context),
+      predicates(context), view_statements(context), revision_(revision), tables_(context), entities_(context),
+      entities_by_slug_(context), roles_(context), roles_by_name_(context), views_(context), permissions_(context),
       callers_context_(AllocSetContextCreate(context, "entity_views callers", 0, size_t{8} << 10, size_t{256} << 10)),
       callers_(callers_context_) {}
 
@@ -301,6 +301,7 @@ std::string_view joined_key(std::initializer_list<std::string_view> parts) {
 }
 
 void init_catalog() {
+    init_installation();
     CacheRegisterRelcacheCallback(CatalogLifetime::on_relcache_invalidation, 0);
     // A renamed schema outdates the qualified names of its tables, and invalidates none of them.
     CacheRegisterSyscacheCallback(

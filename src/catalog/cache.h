@@ -44,6 +44,7 @@ class Catalog {
     Map<const RoleSet> role_sets;
     Map<const Access> accesses;
     Map<const Predicate> predicates;
+    Map<const Query> view_statements;
     // From identity to role set. Only this depends on assignments, and it is emptied when they change.
     Map<const RoleSet> &callers();
 

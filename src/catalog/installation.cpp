@@ -28,6 +28,25 @@ const char *text_attribute(HeapTuple function, AttrNumber attribute) {
     return is_null ? "" : TextDatumGetCString(value);
 }
 
+struct KnownFunction {
+    Oid function;
+    NameData symbol; // empty if it is not ours
+};
+std::array<KnownFunction, 32> known_functions = {};
+
+KnownFunction look_up(Oid function) {
+    KnownFunction found = {};
+    HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+    if (tuple == nullptr)
+        return found;
+    found.function = function;
+    if (reinterpret_cast<Form_pg_proc>(GETSTRUCT(tuple))->prolang == ClanguageId &&
+        std::string_view(text_attribute(tuple, Anum_pg_proc_probin)).ends_with(own_name))
+        namestrcpy(&found.symbol, text_attribute(tuple, Anum_pg_proc_prosrc));
+    ReleaseSysCache(tuple);
+    return found;
+}
+
 } // namespace
 
 Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> arguments) {
@@ -67,14 +86,15 @@ std::optional<Installation> find_installation() {
 const char *own_symbol(Oid function) {
     if (function < FirstNormalObjectId)
         return nullptr;
-    HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
-    if (tuple == nullptr)
-        return nullptr;
-    const bool is_ours = reinterpret_cast<Form_pg_proc>(GETSTRUCT(tuple))->prolang == ClanguageId &&
-                         std::string_view(text_attribute(tuple, Anum_pg_proc_probin)).ends_with(own_name);
-    const char *symbol = is_ours ? text_attribute(tuple, Anum_pg_proc_prosrc) : nullptr;
-    ReleaseSysCache(tuple);
-    return symbol;
+    KnownFunction &known = known_functions[function % known_functions.size()];
+    if (known.function != function)
+        known = look_up(function);
+    return *NameStr(known.symbol) != '\0' ? pstrdup(NameStr(known.symbol)) : nullptr;
+}
+
+void init_installation() {
+    CacheRegisterSyscacheCallback(
+        PROCOID, [](Datum, int, uint32) { known_functions = {}; }, 0);
 }
 
 } // namespace entity_views

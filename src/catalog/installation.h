@@ -46,4 +46,6 @@ Oid function_in(Oid schema, const char *name, std::initializer_list<Oid> argumen
 // The C symbol of one of this library's functions; null for any other function.
 const char *own_symbol(Oid function);
 
+void init_installation();
+
 } // namespace entity_views

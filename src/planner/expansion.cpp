@@ -54,6 +54,38 @@ bool uses_whole_row(Query *query, int index) {
     return any_node(as_node(query), is_whole_row, -1);
 }
 
+Query *analyze_call(Judge &judge, const Source &source, const Jsonb *options, Oid row_type, List **variables) {
+    Sql sql;
+    const char *text = row_type != InvalidOid ? view_rows_sql(sql, judge, source, options, row_type)
+                                              : view_records_sql(sql, judge, source, options);
+    return sql.analyze(text, variables);
+}
+
+// The statement of a call, before the rewriter and the rules. `row_type` is invalid for view_records.
+// That of a whole view is kept; one with options is not, since their values are read under the session's settings.
+Query *statement_of_call(Enforcement &statement, const Source &source, const Jsonb *options, Oid row_type) {
+    Judge &judge = statement.judge;
+    LockRelationOid(source.table->relid, AccessShareLock);
+    const std::string_view key =
+        joined_key({source.view->digest, source.view->name, judge.access(*source.table).key, key_of(row_type)});
+    const bool is_whole_view = JB_ROOT_IS_OBJECT(options) && JB_ROOT_COUNT(options) == 0;
+    Catalog &catalog = judge.catalog();
+    if (const Query *kept = is_whole_view && !judge.is_outdated() ? catalog.view_statements.find(key) : nullptr) {
+        // As the parser would, this takes USAGE on the schema.
+        LookupExplicitNamespace(get_namespace_name(get_rel_namespace(source.table->relid)), false);
+        return copy_of(kept);
+    }
+
+    List *variables = NIL;
+    Query *query = analyze_call(judge, source, options, row_type, &variables);
+    const bool has_subqueries = any_node(as_node(query), [](Node *node, int) { return IsA(node, SubLink); });
+    statement.adds_subqueries |= has_subqueries;
+    statement.parameters.adopt(as_node(query), variables);
+    if (is_whole_view && !judge.is_outdated() && variables == NIL && !has_subqueries && list_length(query->rtable) == 1)
+        catalog.view_statements.put(key, in_context(catalog.context, [&] { return copy_of(query); }));
+    return query;
+}
+
 void expand_view_call(Enforcement &statement, Query *query, int index, bool is_typed, bool is_unordered) {
     RangeTblEntry *rte = rt_fetch(index, query->rtable);
     const FuncExpr *call = lone_call(simplified(statement, query, rte));
@@ -76,14 +108,8 @@ void expand_view_call(Enforcement &statement, Query *query, int index, bool is_t
         judge.judges_real_caller = judged_real_caller;
         return;
     }
-    Sql sql;
-    const Jsonb *json = DatumGetJsonbP(options->constvalue);
-    const char *text = is_typed ? view_rows_sql(sql, judge, source, json, call->funcresulttype)
-                                : view_records_sql(sql, judge, source, json);
-    List *variables = NIL;
-    Query *subquery = sql.analyze(text, &variables);
-    statement.adds_subqueries |= any_node(as_node(subquery), [](Node *node, int) { return IsA(node, SubLink); });
-    statement.parameters.adopt(as_node(subquery), variables);
+    Query *subquery = statement_of_call(statement, source, DatumGetJsonbP(options->constvalue),
+                                        is_typed ? call->funcresulttype : InvalidOid);
     subquery = linitial_node(Query, QueryRewrite(subquery));
     if (is_typed)
         drop_unobserved_order(query, subquery, is_unordered);
