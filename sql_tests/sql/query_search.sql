@@ -55,3 +55,22 @@ CALL become_operator();
 CALL protect('parts', '{"searchLanguage": null}');
 CALL become('eve', 'finder');
 SELECT search_index('parts');
+
+-- In full text, a record's fields are one document, and an index on each serves the search.
+CALL become_operator();
+CREATE TABLE articles (id int PRIMARY KEY, title text, body text);
+INSERT INTO articles VALUES (1, 'Running dogs', 'cats sleep'), (2, 'cats', 'birds'), (3, 'dogs and cats', NULL),
+                            (4, NULL, 'dogs'), (5, 'C:/it''s/a.b', 'dogs');
+CALL protect('articles', '{"searchLanguage": "english"}');
+CALL become('eve', 'editor');
+SELECT s, ids('articles', jsonb_build_object('search', s))
+FROM unnest(ARRAY['dogs', 'dogs cats', 'dogs -cats', '-cats', 'birds or -dogs', '"running dogs" sleep', 'birds or dogs sleep',
+                  'C:/it''s/a.b dogs', '2']) AS s;
+CALL become_operator();
+INSERT INTO articles SELECT n, 'filler', 'filler' FROM generate_series(6, 3000) AS n;
+CREATE INDEX articles_title ON articles USING gin (to_tsvector('english', title));
+CREATE INDEX articles_body ON articles USING gin (to_tsvector('english', body));
+ANALYZE articles;
+CALL manage(create_view('articles', 'articles', 'id != 3'), update_role('finder', '{"entities": {"view:articles": ["read"]}}'));
+CALL become('eve', 'finder');
+SELECT regexp_matches(plan_of($$SELECT * FROM view_records('articles', '{"search": "dogs -cats"}')$$), 'Index Scan on (\w+)', 'g');
