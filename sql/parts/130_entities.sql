@@ -259,6 +259,10 @@ DECLARE
         SELECT entity_views.rule_label(v.id) FROM entity_views.view v WHERE v.entity_id = target.id
         UNION ALL
         SELECT entity_views.rule_label(p.id) FROM entity_views.permission p WHERE p.entity_id = target.id
+        UNION
+        -- A rule that leads here would lose the tenant's scope, and match more rows.
+        SELECT entity_views.rule_label(b.rule_id) FROM entity_views.binding b
+        WHERE b.target = target.relid AND b.part <> 'sort' AND target.tenant_column IS NOT NULL
         ORDER BY 1);
 BEGIN
     IF rules <> '{}' THEN

@@ -19,6 +19,9 @@ SELECT * FROM matching('created_at < $NOW(+100 years)', 'created_at < $now(-100 
 SELECT * FROM matching('id == $user.absent', 'id != $user.absent', 'not id == $user.absent', 'id not in $user.absent',
                        'not id in $user.blank', 'id != $user.blank', 'id == $user.absent or id == 1');
 SELECT * FROM matching('id == $currentUser', 'id == $user.ids', 'id == $user.desk');
+-- Two variables are ordered as numbers.
+SET entity_views.claims = '{"nine": 9, "ten": "10", "plan": "pro"}';
+SELECT * FROM matching('$user.nine >= $user.ten', '$user.ten > $user.nine', '$user.plan > $user.ten', '$user.plan == $user.plan');
 
 RESET entity_views.user_id;
 RESET entity_views.tenant_id;

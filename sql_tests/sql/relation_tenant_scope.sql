@@ -29,3 +29,14 @@ CALL allow('r', 'red', 'create', 'docs', checks => $$team.name == 'red'$$);
 CALL become('alice', 'r', 'a');
 SELECT try('INSERT INTO docs (id, team_id) VALUES (5, 1)');
 SELECT try('INSERT INTO docs (id, team_id) VALUES (6, 3)');
+
+-- An entity whose tenant column narrows a rule on another cannot be unregistered.
+CALL become_operator();
+CREATE TABLE squad (id int PRIMARY KEY, tenant text, lead text);
+CREATE TABLE wiki (id int PRIMARY KEY, squad_id int REFERENCES squad);
+CALL protect('squad', '{"tenantColumn": "tenant"}');
+CALL protect('wiki');
+CALL allow('lead', 'led', 'read', 'wiki', 'squad.lead == $currentUser');
+SELECT try($$SELECT unregister_entity('squad')$$);
+CALL protect('squad', '{"tenantColumn": null}');
+SELECT try($$SELECT unregister_entity('squad')$$);

@@ -14,6 +14,9 @@ SELECT view_ids('my-notes');
 SET entity_views.tenant_id = 'acme';
 SELECT view_ids('my-notes');
 RESET entity_views.tenant_id;
+SELECT FROM create_view('beside', 'tickets', '{"id": {"gt": 1}, "validate": [
+    {"condition": "reporter == $currentUser"}, {"condition": "status == ''open''"}]}');
+SELECT view_ids('beside');
 -- The caller's own filter is never skipped.
 SELECT view_ids('all-tickets', '{"filter": "reporter == $currentUser"}');
 

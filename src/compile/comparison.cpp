@@ -49,6 +49,15 @@ Oid natural_type(const Operand &operand) {
                                                       : InvalidOid;
 }
 
+bool has_only_variables(const Operand &operand) {
+    return operand.kind == Kind::Variable ||
+           (operand.kind == Kind::List && std::ranges::all_of(operand.items(), has_only_variables));
+}
+
+bool is_ordering(Op op) {
+    return op == Op::Between || strategy_of(op) != BTEqualStrategyNumber;
+}
+
 Term in_utc(const Term &term) {
     if (term.type != TIMESTAMPTZOID)
         return term;
@@ -82,6 +91,9 @@ Term Comparison::leading_value(const Filter &test, const std::optional<Term> &ri
         type = JSONBOID;
     } else if (type == InvalidOid && test.op <= Op::Between) {
         type = natural_type(test.right);
+        // As text, a level of 9 would be above one of 10.
+        if (type == InvalidOid && is_variable && is_ordering(test.op) && has_only_variables(test.right))
+            type = NUMERICOID;
     }
     Conversion conversion = {.type = type != InvalidOid ? type : TEXTOID,
                              .field_type = right ? right->type : InvalidOid};
@@ -106,6 +118,12 @@ const char *Comparison::compare(Term left, Op op, const Operand &right) {
 }
 
 const char *Comparison::compare_terms(Term left, Op op, Term right) {
+    const auto has_own_collation = [](const Term &term) {
+        return term.collation != InvalidOid && term.collation != DEFAULT_COLLATION_OID;
+    };
+    if (has_own_collation(left) && has_own_collation(right) && left.collation != right.collation)
+        fail(errcode_invalid,
+             psprintf("%s cannot be compared with %s, which has another collation", left.subject, right.subject));
     left = comparable(left);
     right = comparable(right);
     if (left.type != right.type) {

@@ -6,13 +6,20 @@
 namespace entity_views {
 namespace {
 
+bool lists_conditions(const Filter *filter) {
+    return filter->is_validate ||
+           (filter->kind == Filter::Kind::And && std::ranges::any_of(filter->children, lists_conditions));
+}
+
+// What is ANDed with a `validate` list counts as further conditions of it.
 const Filter *without_user_conditions(const Filter *filter) {
-    if (!filter->is_validate)
+    if (!lists_conditions(filter))
         return mentions_user(*filter) ? make<Filter>() : filter;
     Vec<const Filter *> kept;
     for (const Filter *condition : filter->children) {
-        if (!mentions_user(*condition))
-            kept.push(condition);
+        const Filter *rest = without_user_conditions(condition);
+        if (!is_no_filter(*rest))
+            kept.push(rest);
     }
     return make(Filter{.children = {kept.begin(), kept.end()}});
 }
@@ -24,7 +31,7 @@ void refuse_foreign_policies(Catalog &catalog, Oid relid, const Table &start) {
         fail(errcode_forbidden,
              psprintf("a rule on %s reads %s, whose row security applies to the rule's owner", start.label(),
                       table.label()),
-             "Give both tables the same owner, or register the second as an entity.");
+             "Register the second table as an entity, or give it the same owner and NO FORCE ROW LEVEL SECURITY.");
 }
 
 template <typename Build>
