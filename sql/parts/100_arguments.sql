@@ -18,7 +18,12 @@ $$;
 
 CREATE FUNCTION entity_views.suggestion(written text, candidates text[], otherwise text) RETURNS text
     LANGUAGE sql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT coalesce('Did you mean "' || entity_views.nearest(written, candidates) || '"?', otherwise)
+    WITH known AS (SELECT c, substring(c COLLATE "C" FROM '^([a-z]+)[A-Z]') AS first_word FROM unnest(candidates) c)
+    SELECT coalesce('Did you mean "' || coalesce(
+        entity_views.nearest(written, candidates),
+        (SELECT min(c) FROM known
+         WHERE first_word = entity_views.nearest(written, ARRAY(SELECT first_word FROM known WHERE first_word <> ''))
+                            COLLATE "C")) || '"?', otherwise)
 $$;
 
 CREATE FUNCTION entity_views.require_argument(value anyelement, argument text) RETURNS void

@@ -11,6 +11,8 @@ SELECT items('settings');
 SELECT api('update_items', 'settings', '{"data": {"size": 14}}');
 SELECT api('update_items', 'settings', '{"data": {"motto": "Onward"}}');
 SELECT items('settings', '{"meta": "total_count"}');
+-- A record that the query leaves out is not replaced by the defaults.
+SELECT items('settings', '{"filter": "size == 12"}'), items('settings', '{"offset": 1}');
 SELECT left(api('create_items', 'settings', '{}'), 5);
 CALL become('val', 'viewer', 'acme');
 SELECT api('update_items', 'settings', '{"data": {"theme": "dark"}}');

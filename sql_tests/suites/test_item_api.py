@@ -131,6 +131,26 @@ def test_a_record_deleted_during_the_call_is_not_found(editors):
     assert raised.value.sqlstate == "PT404"
 
 
+@pytest.mark.parametrize(("function", "body"), [("delete_items", {}), ("update_items", {"data": {"name": "x"}})])
+def test_one_record_of_a_batch_deleted_during_the_call_is_not_found(editors, function, body):
+    first, second = editors
+    call(first, "create_items", "cities", [{"id": 1}, {"id": 2}])
+    first.execute("BEGIN")
+    call(first, "delete_item", "cities", "2")
+    with pytest.raises(psycopg.Error, match='record "2" does not exist') as raised:
+        call_behind(first, second, function, "cities", {"keys": [1, 2], **body})
+    assert raised.value.sqlstate == "PT404"
+    assert call(first, "read_items", "cities") == {"data": [{"id": 1, "name": None}]}
+
+
+def test_a_singleton_deleted_during_its_update_is_created(editors):
+    first, second = editors
+    call(first, "create_items", "settings", {"theme": "dark"})
+    first.execute("BEGIN")
+    call(first, "delete_items", "settings", {"all": True})
+    assert call_behind(first, second, "update_items", "settings", {"data": {"size": 14}}) == {"data": 2}
+
+
 def test_a_page_with_relations_and_counts_is_one_statement(operator):
     operator.execute(SETUP)
     operator.execute("""

@@ -70,6 +70,22 @@ struct Keys {
     int64 count;
 };
 
+std::span<const Json> keys_in(const Keys &keys) {
+    return json_from(DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(keys.json)))).items();
+}
+
+std::span<const Json> keys_outside(const Keys &all, const Keys &some) {
+    Map<const Json> known(CurrentMemoryContext);
+    for (const Json &key : keys_in(some))
+        known.put(call_lang(print_json, key), &key);
+    Vec<Json> rest;
+    for (const Json &key : keys_in(all)) {
+        if (known.find(call_lang(print_json, key)) == nullptr)
+            rest.push(key);
+    }
+    return {rest.begin(), rest.end()};
+}
+
 // An update with its data, or a delete.
 class Change {
   public:
@@ -89,12 +105,13 @@ class Change {
         Selection selection(sql, names_, {&table_, nullptr});
         const Keys changed = apply(
             selection, psprintf("EXISTS (SELECT FROM %s WHERE %s)", list.relation(sql), is_keyed_by_k(selection)));
+        const bool changes_keys =
+            fields_.any([&](const ItemColumns::Field &field) { return table_.in_key(*field.column); });
         // A record that another transaction deleted in the meantime is absent, not forbidden.
-        if (changed.count == 0 && named.count > 0)
-            find(list);
+        if (changed.count < named.count && (changed.count == 0 || !changes_keys))
+            find(KeyList(table_, keys_outside(named, changed)));
         require_all_changed(changed.count, named.count);
-        return fields_.any([&](const ItemColumns::Field &field) { return table_.in_key(*field.column); }) ? changed.json
-                                                                                                          : named.json;
+        return changes_keys ? changed.json : named.json;
     }
 
     const char *by_query(const QuerySpec &query) {
@@ -132,17 +149,27 @@ class Change {
             judge_.catalog().installation.rules_signal(),
             hash_bytes(reinterpret_cast<const unsigned char *>(key.data()), static_cast<int>(key.size())), 0,
             ExclusiveLock);
-        Sql sql;
-        Selection selection(sql, names_, {&table_, nullptr});
-        if (run_for_row(sql, judge_, {.text = psprintf("SELECT true FROM %s", selection.from()), .writes = true})
-                .empty())
-            return create_records(judge_, table_, {data_, 1});
-        const Keys changed = apply(selection, nullptr);
-        require_all_changed(changed.count, 1);
-        return changed.json;
+        if (has_record()) {
+            Sql sql;
+            Selection selection(sql, names_, {&table_, nullptr});
+            const Keys changed = apply(selection, nullptr);
+            // Another transaction may have deleted it in the meantime.
+            if (changed.count > 0 || has_record()) {
+                require_all_changed(changed.count, 1);
+                return changed.json;
+            }
+        }
+        return create_records(judge_, table_, {data_, 1});
     }
 
   private:
+    bool has_record() {
+        Sql sql;
+        const Selection selection(sql, names_, {&table_, nullptr});
+        return !run_for_row(sql, judge_, {.text = psprintf("SELECT true FROM %s", selection.from()), .writes = true})
+                    .empty();
+    }
+
     // The distinct keys, in the order given; PT404 for the first that the caller cannot read.
     Keys find(const KeyList &list) {
         Sql sql;

@@ -99,7 +99,10 @@ const char *Reading::singleton() {
     Selection selection = select();
     const Vec<Output> outputs = record_outputs(selection, query);
     const char *rows = selection.rows(outputs, query, {.default_limit = 1});
-    return psprintf("COALESCE((SELECT pg_catalog.to_json(r.*) FROM (%s) r), %s)", rows, defaults(outputs));
+    // The defaults would misreport a record that the query leaves out.
+    return psprintf("COALESCE((SELECT pg_catalog.to_json(r.*) FROM (%s) r), "
+                    "CASE WHEN EXISTS (SELECT FROM %s) THEN 'null' ELSE %s END)",
+                    rows, select().from(), defaults(outputs));
 }
 
 const char *Reading::items() {

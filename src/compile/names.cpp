@@ -118,8 +118,15 @@ void Names::fail_unknown(const Table &table, const PathStep &step, const char *w
 
 const Column &Names::column(const Table &table, PathStep &step) {
     const Column *column = find_column(table, step);
-    if (column == nullptr)
+    if (column == nullptr) {
+        if (const std::optional<Hop> hop = is_stored_ ? std::nullopt : find_hop(table, step);
+            hop && may_cross(table, *hop))
+            fail(errcode_invalid, psprintf("\"%s\" is a relation of %s, not a field", hop->name, table.label()),
+                 hop->to_many ? "Query the related entity instead."
+                              : psprintf("Name one of its fields, like %s.<field>.", hop->name),
+                 caret_at(step));
         fail_unknown(table, step, "field");
+    }
     require_readable(table, *column);
     if (is_rule() && binding_of(table, step.name, false) == nullptr) {
         Strings columns;

@@ -169,10 +169,12 @@ void require_key(const Table &table) {
              "Pick its records with a filter, or add a primary key to the table.");
 }
 
-std::span<const Json> key_parts(const Table &table, const Json &key) {
+std::span<const Json> key_parts(const Table &table, const Json &written) {
     require_key(table);
     if (table.key.size() == 1)
-        return {&key, 1};
+        return {&written, 1};
+    // query_entities gives every id as a string.
+    const Json &key = written.kind == Json::Kind::String ? key_from_id(table, c_string(written.text)) : written;
     if (key.kind != Json::Kind::Array || key.size != static_cast<size_t>(table.key.size())) {
         Strings columns;
         for (const Column *column : table.key)
