@@ -16,6 +16,9 @@ constexpr int max_load_attempts = 3;
 // Stands in a map for "looked up, and there is none".
 char absent;
 
+// Tables that were found unprotected since the last invalidation. It spares their statements two hash lookups.
+std::array<Oid, 64> plain_tables = {};
+
 } // namespace
 
 struct CatalogLifetime {
@@ -84,6 +87,7 @@ struct CatalogLifetime {
     static void on_relcache_invalidation(Datum, Oid relid) {
         invalidations++;
         known_absent = false;
+        plain_tables = {};
         // Without a cache, there is no telling whether this is the signal.
         if (current == nullptr || relid == InvalidOid || relid == current->installation.rules_signal()) {
             epoch++;
@@ -275,9 +279,12 @@ Catalog &installed_catalog() {
 }
 
 bool is_protected(Oid relid) {
-    if (relid < FirstNormalObjectId)
+    Oid &plain = plain_tables[relid % plain_tables.size()];
+    if (relid < FirstNormalObjectId || relid == plain)
         return false;
     const Table *table = CatalogLifetime::known_table(relid);
+    if (table != nullptr && table->entity == nullptr && !table->is_locked)
+        plain = relid;
     if (table == nullptr) {
         Catalog *catalog = current_catalog();
         if (catalog == nullptr)
