@@ -55,3 +55,13 @@ GRANT INSERT ON tags TO regress_app;
 CALL become('eve', 'editor');
 SELECT items('tags');
 SELECT api('create_items', 'tags', '{"id": 3}');
+
+-- A record that may not be deleted is forbidden, not absent, even if the rest of the batch would cascade to it.
+CALL become_operator();
+CREATE TABLE folders (id int PRIMARY KEY, parent_id int REFERENCES folders ON DELETE CASCADE);
+INSERT INTO folders VALUES (1, NULL), (2, 1);
+CALL protect('folders');
+CALL allow('tidy', 'see', 'read', 'folders');
+CALL allow('tidy', 'roots', 'delete', 'folders', 'parent_id is null');
+CALL become('tim', 'tidy');
+SELECT api('delete_items', 'folders', '{"keys": [1, 2]}');

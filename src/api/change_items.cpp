@@ -70,22 +70,6 @@ struct Keys {
     int64 count;
 };
 
-std::span<const Json> keys_in(const Keys &keys) {
-    return json_from(DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(keys.json)))).items();
-}
-
-std::span<const Json> keys_outside(const Keys &all, const Keys &some) {
-    Map<const Json> known(CurrentMemoryContext);
-    for (const Json &key : keys_in(some))
-        known.put(call_lang(print_json, key), &key);
-    Vec<Json> rest;
-    for (const Json &key : keys_in(all)) {
-        if (known.find(call_lang(print_json, key)) == nullptr)
-            rest.push(key);
-    }
-    return {rest.begin(), rest.end()};
-}
-
 // An update with its data, or a delete.
 class Change {
   public:
@@ -100,17 +84,17 @@ class Change {
 
     const char *by_keys(std::span<const Json> keys) {
         const KeyList list(table_, keys);
-        const Keys named = find(list);
+        const Keys named = find(list, true);
+        const CommandId before = GetCurrentCommandId(false);
         Sql sql;
         Selection selection(sql, names_, {&table_, nullptr});
         const Keys changed = apply(
             selection, psprintf("EXISTS (SELECT FROM %s WHERE %s)", list.relation(sql), is_keyed_by_k(selection)));
+        if (changed.count < named.count)
+            require_still_there(list, before);
+        require_all_changed(changed.count, named.count);
         const bool changes_keys =
             fields_.any([&](const ItemColumns::Field &field) { return table_.in_key(*field.column); });
-        // A record that another transaction deleted in the meantime is absent, not forbidden.
-        if (changed.count < named.count && (changed.count == 0 || !changes_keys))
-            find(KeyList(table_, keys_outside(named, changed)));
-        require_all_changed(changed.count, named.count);
         return changes_keys ? changed.json : named.json;
     }
 
@@ -171,7 +155,7 @@ class Change {
     }
 
     // The distinct keys, in the order given; PT404 for the first that the caller cannot read.
-    Keys find(const KeyList &list) {
+    Keys find(const KeyList &list, bool takes_new_snapshot) {
         Sql sql;
         const Selection selection(sql, names_, {&table_, nullptr});
         const Strings columns = key_columns(selection);
@@ -182,10 +166,19 @@ class Change {
             "pg_catalog.min(n) FILTER (WHERE missing) FROM (SELECT %s AS key, pg_catalog.min(k.n) AS n, "
             "%s IS NULL AS missing FROM %s LEFT JOIN %s ON %s GROUP BY %s) r",
             key, columns[0], list.relation(sql), selection.from(), is_keyed_by_k(selection), join(columns, ", "));
-        const Vec<NullableDatum> row = run_for_row(sql, judge_, {.text = text, .writes = true});
+        const Vec<NullableDatum> row = run_for_row(sql, judge_, {.text = text, .writes = takes_new_snapshot});
         if (!row[2].isnull)
             fail_no_record({&table_, nullptr}, list.id(DatumGetInt64(row[2].value)));
         return {TextDatumGetCString(row[0].value), DatumGetInt64(row[1].value)};
+    }
+
+    // A record that another transaction has deleted meanwhile is absent, not forbidden. The look leaves out this call's
+    // own changes, from the command `before` on, since they can hide or remove a record too.
+    void require_still_there(const KeyList &list, CommandId before) {
+        PushCopiedSnapshot(GetTransactionSnapshot());
+        GetActiveSnapshot()->curcid = before;
+        find(list, false);
+        PopActiveSnapshot();
     }
 
     Keys apply(Selection &selection, const char *condition) {
