@@ -85,7 +85,17 @@ class Changes:
                     moved[table.key_of(old)] = new and table.key_of(new)
         stored[table].update({table.key_of(new): new for _, new in self.pairs if new})
         self._cascade(stored, table, moved)
+        self._require_defined_cascade(stored)
         return stored
+
+    def _require_defined_cascade(self, stored):
+        """PostgreSQL checks all the keys of a row that it sets to NULL twice, perhaps before a third one's cascade."""
+        for child in self.tables:
+            for row in child.rows:
+                references = [(key, tuple(row[name] for name in key.columns)) for key in child.foreign_keys]
+                lost = [key for key, value in references if None not in value and value not in stored[key.parent]]
+                if len(lost) > 2 and sum(key.on_delete == "SET NULL" for key in lost) >= 2:
+                    raise Undefined
 
     def _cascade(self, stored, parent, moved):
         """Follows the foreign keys, whatever the caller may see. `moved` maps a key to its new value or to None."""
