@@ -44,6 +44,10 @@ bool Access::may_read(const Table &table, const Column &column) const {
            rules.any([&](const Rule *rule) { return rule->actions.has(Action::Read) && rule->lists(column.name); });
 }
 
+bool Access::covers(const Rule &view) const {
+    return !needs_rules || rules.any([&](const Rule *rule) { return same(rule->digest, view.digest); });
+}
+
 void Access::require(Action action) const {
     if (mode == Mode::Unfiltered)
         return;

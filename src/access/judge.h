@@ -40,6 +40,8 @@ struct Access {
     [[nodiscard]] Vec<const Rule *> rules_for(Action action) const;
     // Whether it is readable in at least some rows.
     [[nodiscard]] bool may_read(const Table &table, const Column &column) const;
+    // Whether the caller may see all that the view tells, which an admin who merely may open it need not.
+    [[nodiscard]] bool covers(const Rule &view) const;
     // Raises 42501 unless the action is allowed on at least some rows.
     void require(Action action) const;
 };

@@ -79,6 +79,10 @@ bool Names::may_read(const Table &table, const Column &column) {
     return is_rule() || judge_->access(table).may_read(table, column);
 }
 
+bool Names::covers(const Table &table, const Rule &view) {
+    return is_rule() || judge_->access(table).covers(view);
+}
+
 bool Names::may_cross(const Table &table, const Hop &hop) {
     const Table &target = catalog.described(hop.target());
     return hop.own_columns().all([&](const char *name) { return may_read(table, *table.column(name)); }) &&

@@ -28,6 +28,7 @@ class Names {
 
     [[nodiscard]] bool is_rule() const { return judge_ == nullptr; }
     bool may_read(const Table &table, const Column &column);
+    bool covers(const Table &table, const Rule &view);
     bool may_cross(const Table &table, const Hop &hop);
     void require_readable(const Table &table, const Column &column);
     void check_depth(int hops_so_far, const char *name) const;

@@ -93,6 +93,10 @@ const char *Selection::sort_term(const SortKey &key, bool is_views_own) {
     if (is_views_own && key.field.path.size() == 1) {
         Names stored = Names::for_stored_rule(names.catalog, RulePart::Sort, view->reach, view->bindings);
         const Column &column = stored.column(*scope.table, key.field.path[0]);
+        if (!names.covers(*scope.table, *view)) {
+            names.require_readable(*scope.table, column);
+            return column_term(scope, column, key.field.part).sql;
+        }
         const char *unmasked = psprintf("COALESCE(%s)", column_sql(scope.alias, column.name));
         return part_of({unmasked, column.base_type, column.name}, column.name, key.field.part).sql;
     }

@@ -90,7 +90,8 @@ bool shows_masked(const Target &target, const Var &var) {
 
 // Selection::sort_term writes a view's own sort this way.
 Var *unmasked_sort_column(const Target &target, Node *node, int depth) {
-    const CoalesceExpr *wrapper = target.view != nullptr ? node_if(CoalesceExpr, node) : nullptr;
+    const CoalesceExpr *wrapper =
+        target.view != nullptr && target.access.covers(*target.view) ? node_if(CoalesceExpr, node) : nullptr;
     if (wrapper == nullptr || list_length(wrapper->args) != 1)
         return nullptr;
     return var_of(strip_relabel(static_cast<Node *>(linitial(wrapper->args))), target.index, depth);
