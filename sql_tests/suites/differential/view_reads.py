@@ -44,14 +44,13 @@ def view_rows(world):
 
     def expect(oracle):
         try:
-            visible = oracle.access.view_rows(view)
+            visible = Answer(oracle, view.table, Query(), view).page(None)
         except Refused:
             if slug != quote(view.slug) and not template.endswith(str(alias)):
                 # A call that is not expanded refuses only if the plan gets as far as running it.
                 raise Undefined from None
             raise
         rows = oracle.rows(template.replace("THE_VIEW", _rows_sql(view, visible)))
-        oracle.note_read(view.table)
         return Outcome(unordered(rows), has_effect=bool(rows))
 
     return Statement("view_rows", template.replace("THE_VIEW", call), expect, parts.slots)
@@ -63,7 +62,7 @@ def view_records(world):
 
     def expect(oracle):
         answer = Answer(oracle, view.table, Query(), view)
-        rows = list(map(answer.record, answer.matches))
+        rows = list(map(answer.record, answer.page(None)))
         return Outcome(by_content(rows), has_effect=bool(rows))
 
     template = f"SELECT record FROM view_records({_slug(parts, view)})"
