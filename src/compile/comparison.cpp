@@ -64,10 +64,6 @@ Term in_utc(const Term &term) {
     return {psprintf("(%s AT TIME ZONE 'UTC')", term.sql), TIMESTAMPOID, term.subject};
 }
 
-Term as_text(const Term &term) {
-    return term.type == TEXTOID ? term : Term{cast_sql(term.sql, TEXTOID), TEXTOID, term.subject};
-}
-
 } // namespace
 
 Term Comparison::value(const Operand &operand, Conversion conversion, const char *subject) {

@@ -133,8 +133,7 @@ class Compiler {
         const bool tests_presence = test.op == Op::Null || test.op == Op::Empty;
         if (test.left.field.part != DatePart::None ||
             (!tests_presence && (hop.to_many || hop.own_columns().size() > 1)))
-            fail(errcode_invalid, psprintf("\"%s\" is a relation of %s, not a field", hop.name, scope.table->label()),
-                 psprintf("Test one of its fields, like %s.<field>.", hop.name));
+            fail_not_a_field(*scope.table, hop, psprintf("Test one of its fields, like %s.<field>.", hop.name));
         if (!tests_presence)
             return compare(test, column_term(scope, *scope.table->column(hop.own_columns()[0])), leaf.start, negated);
         const Scope target = enter(scope, hop);

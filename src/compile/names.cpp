@@ -11,6 +11,10 @@ const char *caret_at(const PathStep &step) {
 
 } // namespace
 
+void fail_not_a_field(const Table &table, const Hop &hop, const char *hint, const char *detail) {
+    fail(errcode_invalid, psprintf("\"%s\" is a relation of %s, not a field", hop.name, table.label()), hint, detail);
+}
+
 Names Names::for_caller(Judge &judge) {
     return {judge.catalog(), &judge};
 }
@@ -125,10 +129,10 @@ const Column &Names::column(const Table &table, PathStep &step) {
     if (column == nullptr) {
         if (const std::optional<Hop> hop = is_stored_ ? std::nullopt : find_hop(table, step);
             hop && may_cross(table, *hop))
-            fail(errcode_invalid, psprintf("\"%s\" is a relation of %s, not a field", hop->name, table.label()),
-                 hop->to_many ? "Query the related entity instead."
-                              : psprintf("Name one of its fields, like %s.<field>.", hop->name),
-                 caret_at(step));
+            fail_not_a_field(table, *hop,
+                             hop->to_many ? "Query the related entity instead."
+                                          : psprintf("Name one of its fields, like %s.<field>.", hop->name),
+                             caret_at(step));
         fail_unknown(table, step, "field");
     }
     require_readable(table, *column);

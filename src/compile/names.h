@@ -60,4 +60,6 @@ class Names {
     Vec<Binding> bindings_;
 };
 
+[[noreturn]] void fail_not_a_field(const Table &table, const Hop &hop, const char *hint, const char *detail = nullptr);
+
 } // namespace entity_views

@@ -1,4 +1,5 @@
-// `search`: one test per field, ORed, each in the form that an index on that field alone can serve.
+// `search`: one test per field, ORed, each in the form that an index on that field alone can serve. Full text over
+// several fields adds a test of all of them together.
 #include "compile/select.h"
 
 #include "pg/arguments.h"
@@ -63,8 +64,7 @@ class Search {
                 tests_.push(psprintf("%s %s %s", field.sql, sql_.op("="), sql_.value(field.type, datum_of(*value))));
         } else if (language_ != nullptr) {
             vectors_.push(psprintf("pg_catalog.to_tsvector(%s::pg_catalog.regconfig, %s)",
-                                   quote_literal_cstr(language_),
-                                   field.type == TEXTOID ? field.sql : cast_sql(field.sql, TEXTOID)));
+                                   quote_literal_cstr(language_), as_text(field).sql));
         } else {
             if (pattern_ == nullptr)
                 pattern_ =

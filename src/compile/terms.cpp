@@ -47,11 +47,15 @@ Term comparable(const Term &term) {
     return term.type == JSONOID ? Term{cast_sql(term.sql, JSONBOID), JSONBOID, term.subject} : term;
 }
 
+Term as_text(const Term &term) {
+    return term.type == TEXTOID ? term : Term{cast_sql(term.sql, TEXTOID), TEXTOID, term.subject};
+}
+
 const char *pattern_subject_sql(const Term &term) {
-    const char *as_text = term.type == TEXTOID ? term.sql : cast_sql(term.sql, TEXTOID);
+    const char *text = as_text(term).sql;
     if (term.collation == InvalidOid || get_collation_isdeterministic(term.collation))
-        return as_text;
-    return psprintf("(%s COLLATE pg_catalog.\"default\")", as_text);
+        return text;
+    return psprintf("(%s COLLATE pg_catalog.\"default\")", text);
 }
 
 const char *hop_target_sql(const Hop &hop, const Scope &target) {

@@ -31,6 +31,8 @@ const char *comparison_operator(const Sql &sql, const Term &term, StrategyNumber
 // The term as something that can be compared for equality; json has no operators, so it becomes jsonb.
 Term comparable(const Term &term);
 
+Term as_text(const Term &term);
+
 // The term as text that LIKE can match character by character.
 const char *pattern_subject_sql(const Term &term);
 

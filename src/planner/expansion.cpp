@@ -54,34 +54,42 @@ bool uses_whole_row(Query *query, int index) {
     return any_node(as_node(query), is_whole_row, -1);
 }
 
-Query *analyze_call(Judge &judge, const Source &source, const Jsonb *options, Oid row_type, List **variables) {
-    Sql sql;
-    const char *text = row_type != InvalidOid ? view_rows_sql(sql, judge, source, options, row_type)
-                                              : view_records_sql(sql, judge, source, options);
-    return sql.analyze(text, variables);
+bool has_subqueries(Query *query) {
+    return any_node(as_node(query), [](Node *node, int) { return IsA(node, SubLink); });
 }
 
 // The statement of a call, before the rewriter and the rules. `row_type` is invalid for view_records.
-// That of a whole view is kept; one with options is not, since their values are read under the session's settings.
+Query *analyze_call(Enforcement &statement, const Source &source, const Jsonb *options, Oid row_type,
+                    List **variables) {
+    Sql sql;
+    const char *text = row_type != InvalidOid ? view_rows_sql(sql, statement.judge, source, options, row_type)
+                                              : view_records_sql(sql, statement.judge, source, options);
+    Query *query = sql.analyze(text, variables);
+    statement.adds_subqueries |= has_subqueries(query);
+    statement.parameters.adopt(as_node(query), *variables);
+    return query;
+}
+
+// The same, but that of a whole view is kept. One with options is not, since their values are read under the
+// session's settings.
 Query *statement_of_call(Enforcement &statement, const Source &source, const Jsonb *options, Oid row_type) {
+    List *variables = NIL;
+    if (!JB_ROOT_IS_OBJECT(options) || JB_ROOT_COUNT(options) > 0)
+        return analyze_call(statement, source, options, row_type, &variables);
+
     Judge &judge = statement.judge;
     LockRelationOid(source.table->relid, AccessShareLock);
     const std::string_view key =
         joined_key({source.view->digest, source.view->name, judge.access(*source.table).key, key_of(row_type)});
-    const bool is_whole_view = JB_ROOT_IS_OBJECT(options) && JB_ROOT_COUNT(options) == 0;
     Catalog &catalog = judge.catalog();
-    if (const Query *kept = is_whole_view && !judge.is_outdated() ? catalog.view_statements.find(key) : nullptr) {
+    if (const Query *kept = judge.is_outdated() ? nullptr : catalog.view_statements.find(key)) {
         // As the parser would, this takes USAGE on the schema.
         LookupExplicitNamespace(get_namespace_name(get_rel_namespace(source.table->relid)), false);
         return copy_of(kept);
     }
 
-    List *variables = NIL;
-    Query *query = analyze_call(judge, source, options, row_type, &variables);
-    const bool has_subqueries = any_node(as_node(query), [](Node *node, int) { return IsA(node, SubLink); });
-    statement.adds_subqueries |= has_subqueries;
-    statement.parameters.adopt(as_node(query), variables);
-    if (is_whole_view && !judge.is_outdated() && variables == NIL && !has_subqueries && list_length(query->rtable) == 1)
+    Query *query = analyze_call(statement, source, options, row_type, &variables);
+    if (!judge.is_outdated() && variables == NIL && !has_subqueries(query) && list_length(query->rtable) == 1)
         catalog.view_statements.put(key, in_context(catalog.context, [&] { return copy_of(query); }));
     return query;
 }

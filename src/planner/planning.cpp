@@ -71,7 +71,7 @@ struct Enforced {
 };
 
 // A copy of the query with the rules of one committed state applied.
-Enforced apply_rules(const Query *original, const char *text, Judge &judge, int base, ParamListInfo own_parameters) {
+Enforced enforced_copy(const Query *original, const char *text, Judge &judge, int base, ParamListInfo own_parameters) {
     Enforced result = {};
     const auto attempt = [&](bool may_start_over) {
         result = {copy_of(original),
@@ -90,7 +90,7 @@ Enforced apply_rules(const Query *original, const char *text, Judge &judge, int 
 
 PlannedStmt *plan_with_rules(const Query *original, const char *text, Judge &judge, ParamListInfo own_parameters,
                              Stamp stamp) {
-    const Enforced enforced = apply_rules(original, text, judge, stamp.parameters.base, own_parameters);
+    const Enforced enforced = enforced_copy(original, text, judge, stamp.parameters.base, own_parameters);
     Query *query = enforced.query;
     const Enforcement &statement = *enforced.statement;
     ParamListInfo parameters = statement.parameters.for_planning(own_parameters, judge);
